@@ -1,0 +1,3 @@
+from vispy_rt.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,105 @@
+"""A scheduler's decisions for a whole recording, and what they would achieve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vispy_rt import _core
+from vispy_rt._scheduler import Scheduler
+from vispy_rt.traces import Trace
+
+__all__ = ["Plan", "Summary", "plan", "summarise"]
+
+# A frame that misses the target by less than this is not counted as below it.
+_VIS_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The decision for each frame of a trace, and its outcome."""
+
+    reference_frame: NDArray[np.int64]
+    threshold_m: NDArray[np.float64]
+    vis: NDArray[np.float64]
+    reason: NDArray[np.str_]
+    realised_vis: NDArray[np.float64]
+    """The ViS that the two real poses give, at the worst background distance."""
+    cost: NDArray[np.float64]
+    """The share of the scene that is rendered."""
+    scheduler: Scheduler
+    """The scheduler that made the plan, as the last frame left it."""
+
+    @property
+    def is_reference(self) -> NDArray[np.bool_]:
+        """True for the frames that are rendered in full."""
+        return np.asarray(self.reason != "reuse")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Plans in a few figures. Those of novel frames are None if every frame is a reference."""
+
+    frames: int
+    references: int
+    cost: float
+    mean_threshold_m: float | None = None
+    mean_vis: float | None = None
+    p1_vis: float | None = None
+    below_target: float | None = None
+
+
+def plan(trace: Trace, scheduler: Scheduler) -> Plan:
+    """Run a clone of `scheduler` over the trace. With lookahead L, the first L are references."""
+    scheduler = scheduler.clone()
+    position, rotation = trace.position_m, trace.rotation
+    reference, threshold, vis, reason = scheduler._run(
+        trace.time_s, position, rotation, _flags(trace)
+    )
+    frames = len(trace)
+    undecided = min(scheduler.settings.lookahead_frames, frames)
+    reference = np.r_[np.arange(undecided), reference][:frames]
+    threshold = np.r_[np.full(undecided, scheduler.settings.far_plane_m), threshold][:frames]
+    vis = np.r_[np.ones(undecided), vis][:frames]
+    reason = np.r_[np.full(undecided, _core.REASONS.index("first")), reason][:frames]
+    return Plan(
+        reference_frame=reference,
+        threshold_m=threshold,
+        vis=vis,
+        reason=np.array(_core.REASONS)[reason],
+        realised_vis=scheduler._realised_vis(position, rotation, reference, threshold),
+        cost=np.where(reference == np.arange(frames), 1.0, scheduler._scene_share(threshold)),
+        scheduler=scheduler,
+    )
+
+
+def summarise(*plans: Plan) -> Summary:
+    """Pool plans that were made with one target."""
+    if not any(len(each.cost) for each in plans):
+        raise ValueError("there are no frames to summarise")
+    novel = ~np.concatenate([each.is_reference for each in plans])
+    frames, references = len(novel), int((~novel).sum())
+    cost = float(np.concatenate([each.cost for each in plans]).mean())
+    if not novel.any():
+        return Summary(frames, references, cost)
+    vis = np.concatenate([each.realised_vis for each in plans])[novel]
+    threshold = np.concatenate([each.threshold_m for each in plans])[novel]
+    target = plans[0].scheduler.settings.target_vis
+    return Summary(
+        frames,
+        references,
+        cost,
+        mean_threshold_m=float(threshold.mean()),
+        mean_vis=float(vis.mean()),
+        p1_vis=float(np.percentile(vis, 1)),
+        below_target=float((vis < target - _VIS_TOLERANCE).mean()),
+    )
+
+
+def _flags(trace: Trace) -> NDArray[np.uint32]:
+    flags = np.full(len(trace), _core.POSE_ARRIVAL_TIME * trace.times_are_arrivals, np.uint32)
+    if trace.tracked is not None:
+        flags[~trace.tracked] |= _core.POSE_UNTRACKED
+    if trace.cut is not None:
+        flags[trace.cut] |= _core.POSE_CUT
+    return flags

@@ -1,0 +1,5 @@
+"""Pose recordings."""
+
+from vispy_rt.traces._trace import Trace
+
+__all__ = ["Trace"]
