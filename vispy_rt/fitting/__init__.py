@@ -1,0 +1,5 @@
+"""From recordings to a profile, and from a profile to a simulated trace."""
+
+from vispy_rt.fitting._simulate import simulate
+
+__all__ = ["simulate"]
