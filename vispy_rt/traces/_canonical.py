@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vispy_rt._text import csv_cell
+from vispy_rt.traces._columns import FLAGS
 from vispy_rt.traces._trace import Trace
 
 HEADER = ("stream", "frame", "time_s", "x", "y", "z", "qx", "qy", "qz", "qw")
-# Each flag's usual value. Its column is written only if some pose departs from that.
-FLAGS = {"tracked": True, "cut": False, "time_is_arrival": False}
 _BLOCK_ROWS = 4096
 
 
 def write_csv(traces: Iterable[Trace], file: TextIO) -> None:
-    """Write traces so that `read` gives back the same numbers, bit for bit."""
+    """Write traces so that `read` gives back the same numbers, bit for bit.
+
+    A flag gets a column, after the usual ten, only if some pose departs from its usual value.
+    """
     flagged = [(trace, _unusual_flags(trace)) for trace in traces]
     names = [name for name in FLAGS if any(name in flags for _, flags in flagged)]
     file.write(",".join([*HEADER, *names]) + "\n")

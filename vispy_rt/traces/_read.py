@@ -1,37 +1,166 @@
-"""Reading the paper's two layouts and canonical CSV."""
+"""From a file to traces: parse it, split it into streams, convert it, and say what was assumed."""
 
-import csv
+import itertools
+import math
 import os
+from collections.abc import Iterator
 
 import numpy as np
 
+from vispy_rt.traces import _clock, _geometry, _plausibility, _streams
+from vispy_rt.traces._axes import Axes
+from vispy_rt.traces._columns import FLAGS, Columns, Floats, Notes, quoted
+from vispy_rt.traces._json import read_json
+from vispy_rt.traces._source import Block, open_blocks
+from vispy_rt.traces._streams import Stream
+from vispy_rt.traces._table import read_table
 from vispy_rt.traces._trace import Trace
+from vispy_rt.traces._units import Units
+
+_MAX_DOUBTS = 8
 
 
 def read(
-    path: str | os.PathLike[str], *, stream: str | None = None, **options: object
+    path: str | os.PathLike[str],
+    *,
+    columns: str | None = None,
+    axes: str | None = None,
+    units: str | None = None,
+    rate_hz: float | None = None,
+    stream: str | None = None,
 ) -> list[Trace]:
-    """The streams of a recording, in OpenXR axes."""
-    from scipy.spatial.transform import Rotation
+    """The streams of a recording (at least one), in OpenXR axes, metres and seconds.
 
-    with open(path) as file:
-        lines = file.read().splitlines()
-    if lines[0].startswith("stream,"):
-        rows = list(csv.reader(lines[1:]))
-        names = np.array([row[0] for row in rows])
-        table = np.array([row[2:10] for row in rows], float)
+    The options are the command line's, as docs/recordings.md gives them. What they leave open is
+    detected and logged to the "vispy_rt.traces" logger; what cannot be raises ValueError.
+    """
+    given_axes = None if axes is None else Axes.parse(axes)
+    given_units = Units() if units is None else Units.parse(units)
+    if rate_hz is not None and not 1e-3 <= rate_hz <= 1e6:
+        raise ValueError(f"--rate must lie between 0.001 and 1000000 Hz, not {rate_hz}")
+    name, notes = os.fspath(path), Notes()
+    try:
+        with np.errstate(all="ignore"):  # poses that are not finite pass through on purpose
+            with open_blocks(name) as blocks:
+                found = _parse(blocks, columns, notes)
+            traces = _convert(found, given_axes, given_units, rate_hz, stream, notes)
+            notes.warnings += itertools.islice(_doubts(traces), _MAX_DOUBTS)
+            notes.log(name, _summary(traces))
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+    return traces
+
+
+def _parse(blocks: Iterator[Block], spec: str | None, notes: Notes) -> Columns:
+    top = list(itertools.islice(blocks, 2))
+    lines = [line for block in top for line in block.text.split("\n")]
+    first = next((line.strip() for line in lines if line.strip()[:1] not in "#/"), "")
+    if (
+        first in ("{", "[{")
+        or first.startswith("[{")
+        or "".join(lines[:2]).replace(" ", "")[:2] == "[{"
+    ):
+        raise ValueError("this is one JSON document: write one pose a line, as `jq -c '.[]'` does")
+    parse = read_json if first.startswith("{") else read_table
+    columns = parse(lines, itertools.chain(top, blocks), spec, notes)
+    if not len(columns):
+        raise ValueError("there are no poses in this file")
+    return columns
+
+
+def _convert(
+    columns: Columns,
+    axes: Axes | None,
+    units: Units,
+    rate_hz: float | None,
+    chosen: str | None,
+    notes: Notes,
+) -> list[Trace]:
+    streams = _streams.split(columns, notes)
+    longest = max(streams, key=lambda stream: len(stream.rows))
+    units = units.over(columns.units)
+    if rate_hz is None:
+        time_s = _seconds(columns, longest, units.time, notes)
     else:
-        if lines[0].startswith("["):
-            table = np.loadtxt([line.strip("[]") for line in lines], delimiter=",")
-            names, table = table[:, 0].astype(int).astype(str), table[:, 1:]
-        else:
-            table = np.loadtxt(lines[1:], delimiter=",")
-            names = np.full(len(table), "default")
-        rotation = Rotation.from_euler("YXZ", table[:, [5, 4, 6]], degrees=True).as_quat()
-        table = np.c_[table[:, :4], rotation] * [1, 1, 1, -1, -1, -1, 1, 1]
-    parts = {str(name): table[names == name] for name in dict.fromkeys(names)}
+        time_s = _even_times(columns, streams, rate_hz)
+    position, rotation = _geometry.poses(columns, longest, time_s, axes, units, notes)
+    if chosen is not None and chosen not in (stream.name for stream in streams):
+        names = ", ".join(quoted(stream.name) for stream in streams[:10])
+        raise ValueError(f"there is no stream {quoted(chosen)}; the file has {names}")
     return [
-        Trace(name, part[:, 0].copy(), part[:, 1:4].copy(), part[:, 4:].copy())
-        for name, part in parts.items()
-        if stream in (None, name)
+        _trace(stream, columns, time_s, position, rotation)
+        for stream in streams
+        if chosen in (None, stream.name)
     ]
+
+
+def _seconds(columns: Columns, longest: Stream, unit: str | None, notes: Notes) -> Floats:
+    if "time" not in columns.numbers:
+        raise ValueError(
+            "found no time column: name it with --columns time=NAME, or give the frame rate "
+            "with --rate HZ"
+        )
+    times = columns.numbers["time"]
+    if "nanoseconds" in columns.numbers:
+        return np.asarray(
+            times - times[np.isfinite(times).argmax()] + columns.numbers["nanoseconds"] / 1e9
+        )
+    if unit and not columns.own_format:
+        notes.assumed.append(f"time: {unit}")
+    elif unit is None and not columns.own_format:
+        own = times[longest.rows]
+        count = columns.time_origin + _plausibility.centre_and_spread(own[:, None])[0][0]
+        unit = _clock.guess_unit(count, _clock.typical_step(np.diff(own)), notes)
+    return _clock.to_seconds(times, unit or "s")
+
+
+def _even_times(columns: Columns, streams: list[Stream], rate_hz: float) -> Floats:
+    columns.numbers.pop("time_is_arrival", None)
+    time_s = np.zeros(len(columns))
+    for stream in streams:
+        time_s[stream.rows] = np.arange(len(stream.rows)) / rate_hz
+    return time_s
+
+
+def _trace(
+    stream: Stream, columns: Columns, time_s: Floats, position: Floats, rotation: Floats
+) -> Trace:
+    rows, other = stream.rows, stream.other_eye
+    pose = position[rows], rotation[rows]
+    if other is not None:
+        pose = (pose[0] + position[other]) / 2, _halfway(pose[1], rotation[other])
+    unusual = {
+        flag: columns.numbers[flag][rows] == (not usual)
+        for flag, usual in FLAGS.items()
+        if flag in columns.numbers
+    }
+    unusual = {flag: values for flag, values in unusual.items() if values.any()}
+    return Trace(
+        stream.name,
+        time_s[rows],
+        pose[0] + 0.0,  # turns the -0.0 of a mirrored axis into 0.0
+        pose[1] + 0.0,
+        tracked=~unusual["tracked"] if "tracked" in unusual else None,
+        cut=unusual.get("cut"),
+        times_are_arrivals="time_is_arrival" in unusual,
+    )
+
+
+def _halfway(a: Floats, b: Floats) -> Floats:
+    """Canted displays turn the two eyes apart."""
+    total = a + b * np.where((a * b).sum(axis=1, keepdims=True) < 0, -1, 1)
+    halfway = total / np.linalg.norm(total, axis=1, keepdims=True)
+    return np.where((a == b).all(axis=1, keepdims=True), a, halfway)
+
+
+def _doubts(traces: list[Trace]) -> Iterator[str]:
+    for trace in traces:
+        prefix = f"stream {quoted(trace.stream)}: " if len(traces) > 1 else ""
+        yield from (prefix + doubt for doubt in _plausibility.doubts(trace))
+
+
+def _summary(traces: list[Trace]) -> str:
+    rate = _plausibility.rate_hz(max(traces, key=len))
+    streams = f" in {len(traces):,} streams" if len(traces) > 1 else ""
+    pace = f", at a rate of {rate:.4g} Hz" if math.isfinite(rate) else ""
+    return f"{sum(map(len, traces)):,} poses{streams}{pace}"

@@ -46,13 +46,14 @@ class Recorder:
         rotation: Iterable[float],
         *,
         frame: int | None = None,
+        time_ns: int | None = None,
         tracked: bool = True,
         cut: bool = False,
         arrival_s: float | None = None,
     ) -> None:
-        """Add one pose, in OpenXR axes. One that has no `time_s` needs `arrival_s`."""
-        if time_s is None and arrival_s is None:
-            raise ValueError("a pose needs time_s or arrival_s")
+        """Add one pose, in OpenXR axes. One without a time of its own needs `arrival_s`."""
+        if time_s is None and time_ns is None and arrival_s is None:
+            raise ValueError("a pose needs time_s, time_ns or arrival_s")
         pos, rot = list(map(float, position_m)), list(map(float, rotation))
         if (len(pos), len(rot)) != (3, 4):
             raise ValueError("a pose has three numbers of position and four of rotation")
@@ -61,6 +62,8 @@ class Recorder:
             line["frame"] = int(frame)
         if time_s is not None:
             line["t"] = float(time_s)
+        if time_ns is not None:
+            line["t_ns"] = int(time_ns)
         line.update(pos=pos, rot=rot)
         if not tracked:
             line["tracked"] = False

@@ -1,0 +1,116 @@
+"""Times: parsing them without losing digits, and finding their unit."""
+
+import datetime
+import decimal
+import math
+import re
+
+import numpy as np
+
+from vispy_rt.traces._columns import Floats, Notes
+from vispy_rt.traces._dialect import number
+from vispy_rt.traces._units import PER_SECOND
+
+_DATE_TIME = re.compile(
+    r"(?:(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|\d\d?[-/.]\d\d?[-/.]\d{2,4})[T_ ] ?)?"
+    r"(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d{1,12}))? ?([AP]M)? ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?",
+    re.I | re.A,
+)
+_DAY_S = 86_400
+_EXACT_BELOW = 2**53
+_DATE_FROM_S = 1e6
+_TYPICAL_RATE_HZ = 72
+# Where each unit's count stands between the years 2001 and 2100.
+_EPOCHS = (
+    ("ticks", 6.31e17, 6.63e17, ".NET dates"),
+    ("ticks", 1.26e17, 1.58e17, "Windows file times"),
+    *(
+        (unit, 1e9 * PER_SECOND[unit], 4.1e9 * PER_SECOND[unit], "Unix times")
+        for unit in PER_SECOND
+    ),
+)
+
+
+class Clock:
+    """Parses one column's cells: numbers, integers too long for a float, or dates."""
+
+    def __init__(self, cells: list[str]) -> None:
+        self.dated = 2 * sum(bool(_DATE_TIME.fullmatch(cell)) for cell in cells) > len(cells)
+        long = (int(cell) for cell in cells if re.fullmatch(r"\d{16,30}", cell, re.A))
+        self.origin = next((value for value in long if value > _EXACT_BELOW / 10), 0)
+        self._first: tuple[int, float] | None = None
+        self._days = self._last_s = 0
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.dated or self.origin)
+
+    def parse(self, cell: str) -> float:
+        if self.dated and (found := _DATE_TIME.fullmatch(cell.strip())):
+            whole_s, fraction_s = self._whole_seconds(found), float(f"0.{found[7] or 0}")
+            self._first = self._first or (whole_s, fraction_s)
+            return round(whole_s - self._first[0] + (fraction_s - self._first[1]), 9)
+        if self.origin and len(cell) < 32 and cell.isdecimal():
+            return float(int(cell) - self.origin)
+        value = number(cell)
+        if self.dated and not math.isnan(value):
+            raise ValueError("a number among dates")
+        if self.origin and math.isfinite(value) and value:
+            return float(decimal.Decimal(cell) - self.origin)
+        return value - self.origin
+
+    def _whole_seconds(self, found: re.Match[str]) -> int:
+        hour = int(found[4] or 0)
+        if found[8]:
+            hour = hour % 12 + 12 * (found[8].upper() == "PM")
+        seconds = 3600 * hour + 60 * int(found[5]) + int(found[6])
+        if found[9]:
+            seconds -= int(found[9] + "60") * (60 * int(found[10]) + int(found[11] or 0))
+        if found[1]:
+            day = datetime.date(int(found[1]), int(found[2]), int(found[3]))
+            return day.toordinal() * _DAY_S + seconds
+        # 01/02/2024 could be either of two days, but only the passing of midnight matters.
+        self._days += round((self._last_s - seconds) / _DAY_S)
+        self._last_s = seconds
+        return self._days * _DAY_S + seconds
+
+
+def rising_share(times: Floats) -> float:
+    """How like a clock a column is: the share of its changes that are steps forward."""
+    steps = np.diff(times[np.isfinite(times)])
+    return float((steps > 0).sum() / max(1, (steps != 0).sum()))
+
+
+def typical_step(steps: Floats) -> float:
+    """The mean step, less gaps; a median would be misled by bursts. NaN if time never passes."""
+    steps = steps[np.isfinite(steps) & (steps >= 0)]
+    if not steps.any():
+        return math.nan
+    return float(steps[steps <= 10 * np.quantile(steps[steps > 0], 0.9, method="lower")].mean())
+
+
+def guess_unit(count: float, step: float, notes: Notes) -> str:
+    """From a time's size if it is a date, or else from the frame rate that each unit implies."""
+    rates_hz = {unit: per_second / step for unit, per_second in PER_SECOND.items()}
+    for unit, earliest, latest, kind in _EPOCHS:
+        if earliest < count < latest and (2 <= rates_hz[unit] <= 2000 or math.isnan(step)):
+            notes.assumed.append(f"time: {unit}, as the values are {kind} (--units)")
+            return unit
+    if not step > 1.5:
+        notes.assumed.append("time: s, by the frame rate (--units)")
+        return "s"
+    best, second, *_ = sorted(rates_hz, key=lambda u: abs(math.log(rates_hz[u] / _TYPICAL_RATE_HZ)))
+    notes.assumed.append(f"time: {best}, by the frame rate (--units)")
+    if 8 <= rates_hz[second] <= 500:
+        notes.warnings.append(
+            f"took the times as {best} ({rates_hz[best]:.3g} Hz), but they could be {second} "
+            f"({rates_hz[second]:.3g} Hz): say which with --units"
+        )
+    return best
+
+
+def to_seconds(times: Floats, unit: str) -> Floats:
+    """Seconds stay as written. Other units, if they are dates, count from the first."""
+    dates = times[np.isfinite(times) & (times > _DATE_FROM_S * PER_SECOND[unit])]
+    origin = dates[0] if unit != "s" and 2 * len(dates) > len(times) else 0.0
+    return (times - origin) / PER_SECOND[unit]

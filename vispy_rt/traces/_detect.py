@@ -1,0 +1,33 @@
+"""Choosing a table's layout: the user's word first, then the header's, then the values'."""
+
+from vispy_rt.traces import _named, _unnamed
+from vispy_rt.traces._columns import POSITION, Notes
+from vispy_rt.traces._layout import ROTATIONS, Layout, given_layout
+from vispy_rt.traces._sample import Sample
+
+
+def detect(sample: Sample, spec: str | None, notes: Notes, *, wrapped: bool = False) -> Layout:
+    layout = given_layout(spec, sample)
+    if sample.names:
+        _named.complete(layout, sample, notes)
+    else:
+        _unnamed.complete(layout, sample, notes, wrapped=wrapped)
+    _check(layout)
+    if not layout.own_format:
+        notes.columns = ",".join(f"{role}={sample.label(column)}" for role, column in layout.used())
+    return layout
+
+
+def _check(layout: Layout) -> None:
+    begun = [roles for roles in ROTATIONS if set(roles) & set(layout.roles)]
+    if len(begun) > 1:
+        raise ValueError("--columns: give one rotation: qx,qy,qz,qw, pitch,yaw,roll or ex,ey,ez")
+    may_be_none = (*POSITION, "qw", "pitch", "yaw", "roll")
+    for role in begun[0]:
+        if role not in layout.roles or (layout.roles[role] is None and role not in may_be_none):
+            raise ValueError(f"--columns: {role} needs a column")
+    if not layout.used():
+        raise ValueError("--columns leaves nothing to read")
+    for column in (columns := [column for _, column in layout.used()]):
+        if columns.count(column) > 1:
+            raise ValueError(f"--columns: column {column + 1} has two roles; give the others too")

@@ -1,0 +1,140 @@
+"""Poses in OpenXR axes and metres, from columns whose axes and units may be unstated."""
+
+import math
+
+import numpy as np
+
+from vispy_rt.traces._axes import Axes, tilt
+from vispy_rt.traces._columns import (
+    AXIS_ANGLES,
+    NAMED_ANGLES,
+    POSITION,
+    QUATERNION,
+    Columns,
+    Floats,
+    Notes,
+)
+from vispy_rt.traces._plausibility import HEAD_HEIGHT_M, centre_and_spread, top_speed
+from vispy_rt.traces._streams import Stream
+from vispy_rt.traces._units import METRES, Units, length_name
+
+_EYE_DISTANCE_M = (0.05, 0.08)
+_TYPICAL_EYE_DISTANCE_M = 0.063
+
+
+def poses(
+    columns: Columns,
+    longest: Stream,
+    time_s: Floats,
+    axes: Axes | None,
+    units: Units,
+    notes: Notes,
+) -> tuple[Floats, Floats]:
+    """Every row's position and rotation. What is unstated is judged by the longest stream."""
+    position = columns.stack(POSITION)
+    rotation = _rotation(columns, units, notes)
+    rows = longest.rows
+    judged = axes or _guess_axes(columns, position[rows], rotation[rows], units, notes)
+    length_m = units.length_m or judged.length_m or (1.0 if columns.own_format else None)
+    if length_m:
+        notes.assumed += [] if columns.own_format else [f"length: {length_name(length_m)}"]
+    else:
+        length_m = _guess_length(position, longest, time_s, judged, notes)
+    if rotation.shape[1] == 3:
+        by_axis = AXIS_ANGLES[0] in columns.numbers
+        rotation = judged.quaternions(rotation[:, judged.right_up_ahead] if by_axis else rotation)
+    return judged.position_to_openxr(position) * length_m, judged.rotation_to_openxr(rotation)
+
+
+def _rotation(columns: Columns, units: Units, notes: Notes) -> Floats:
+    """Quaternions, or three angles in radians."""
+    if "qw" in columns.numbers:
+        return columns.stack(QUATERNION)
+    if "qx" in columns.numbers:
+        vector = columns.stack(QUATERNION[:3])
+        return np.column_stack([vector, np.sqrt(np.maximum(0, 1 - (vector**2).sum(axis=1)))])
+    angles = columns.stack(NAMED_ANGLES if "yaw" in columns.numbers else AXIS_ANGLES)
+    unit = units.angle
+    if unit is None and 0 < np.abs(angles[np.isfinite(angles)]).max(initial=0) < 2 * math.pi + 0.01:
+        unit = "rad"
+        notes.warnings.append("took the angles as radians, as none is over 2π; or pass --units deg")
+    notes.assumed.append(f"angles: {unit or 'deg'}, applied as yaw, pitch, roll (--units)")
+    return angles if unit == "rad" else np.radians(angles)
+
+
+def _guess_axes(
+    columns: Columns, position: Floats, rotation: Floats, units: Units, notes: Notes
+) -> Axes:
+    if columns.own_format:
+        return Axes.parse("openxr")
+    if _z_is_up(position, rotation):
+        height = centre_and_spread(position)[0][2]
+        in_cm = units.length_m == METRES["cm"] or (units.length_m is None and 50 < height < 500)
+        name = "unreal" if in_cm else "ros"
+        notes.warnings.append(
+            f"the up axis looks like Z, so took {name} axes, where X is ahead; "
+            "if that is wrong, pass --axes (rfu has Y ahead)"
+        )
+        return Axes.parse(name)
+    if columns.clue:
+        name, why = columns.clue.axes, f"as {columns.clue.why}"
+    elif rotation.shape[1] == 3:
+        name, why = "unity", "assumed for Euler angles"
+    else:
+        name, why = "openxr", "assumed: handedness cannot be seen, and changes no threshold"
+    notes.assumed.append(f"axes: {name}, {why} (--axes)")
+    return Axes.parse(name)
+
+
+def _z_is_up(position: Floats, rotation: Floats) -> bool:
+    """People turn about the vertical, move across it, and keep their heads at a height on it."""
+    (_, y, z), (_, y_spread, z_spread) = centre_and_spread(position)
+    if z_spread > y_spread:
+        return False
+    stands_on_z = _is_head_height(z) and not _is_head_height(y)
+    if rotation.shape[1] == 3:
+        return bool(stands_on_z or z_spread < 0.1 * y_spread > 0.05)
+    y_tilt, z_tilt = tilt(rotation, 1), tilt(rotation, 2)
+    return y_tilt > max(0.02, 2 * z_tilt) or (stands_on_z and y_tilt >= z_tilt)
+
+
+def _is_head_height(height: float) -> bool:
+    return any(HEAD_HEIGHT_M[0] < height * size < HEAD_HEIGHT_M[1] for size in METRES.values())
+
+
+def _guess_length(
+    position: Floats, longest: Stream, time_s: Floats, axes: Axes, notes: Notes
+) -> float:
+    own = position[longest.rows]
+    if longest.other_eye is not None:
+        apart = centre_and_spread(
+            np.linalg.norm(own - position[longest.other_eye], axis=1)[:, None]
+        )
+        if length_m := _length_from_eyes(float(apart[0][0]), notes):
+            return length_m
+    height = centre_and_spread(own)[0][axes.right_up_ahead[1]]
+    speed = top_speed(time_s[longest.rows], own)
+    for name in ("cm", "mm"):
+        if not HEAD_HEIGHT_M[0] < height * METRES[name] < HEAD_HEIGHT_M[1]:
+            continue
+        if speed * METRES[name] > 0.15:
+            notes.assumed.append(f"length: {name}, by the head's height and speed (--units)")
+            return METRES[name]
+        notes.warnings.append(
+            f"the head is {height:.0f} m up: if that is {name}, pass --units {name}"
+        )
+    notes.assumed.append("length: m, assumed (--units)")
+    return 1.0
+
+
+def _length_from_eyes(distance: float, notes: Notes) -> float | None:
+    for name, size in METRES.items():
+        if _EYE_DISTANCE_M[0] < distance * size < _EYE_DISTANCE_M[1]:
+            notes.assumed.append(f"length: {name}, by the distance between the eyes (--units)")
+            return size
+    if distance > 0:
+        notes.warnings.append(
+            f"the eyes are {distance:.3g} units apart, so the scene may be scaled: "
+            f"--units {_TYPICAL_EYE_DISTANCE_M / distance:.2g}m gives life size"
+        )
+    return None

@@ -1,0 +1,142 @@
+"""The top of a table: its header, if it has one, and enough rows to judge its columns by."""
+
+import contextlib
+import itertools
+import re
+import statistics
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vispy_rt.traces._columns import Floats
+from vispy_rt.traces._dialect import Dialect, is_number, number, sniff
+from vispy_rt.traces._source import legible
+from vispy_rt.traces._units import SYMBOLS
+
+SAMPLE_ROWS = 1000
+_MAX_COLUMNS = 4096
+_HEADER_WORD = re.compile(r"time|pos|rot|quat|yaw|^t$|^[pqrt]?[xyzw]$|[._ ][xyzw]$", re.I)
+
+
+@dataclass
+class Sample:
+    names: list[str]
+    """Empty if there is no header."""
+    rows: list[list[str]]
+
+    def __post_init__(self) -> None:
+        if self.width > _MAX_COLUMNS:
+            raise ValueError(f"the rows are over the limit of {_MAX_COLUMNS:,} columns")
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column].strip() for row in self.rows]
+
+    def label(self, column: int) -> str:
+        """What to call a column in a message."""
+        return self.names[column] if column < len(self.names) else str(column + 1)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """NaN for a cell that holds no number."""
+        return np.array([list(map(_number_or_nan, row)) for row in self.rows])
+
+
+@dataclass
+class Top:
+    dialect: Dialect
+    sample: Sample
+    preamble: list[str]
+    """Every line above the first row."""
+    header_line: int = 0
+    """0 if there is no header."""
+
+
+def examine(lines: list[str]) -> Top:
+    """Tell titles and the header from the rows, in a file's first lines."""
+    filled = [line for line in lines if re.search(r"\d", line)][:SAMPLE_ROWS]
+    filled = [line for line in filled if not is_comment(line)] or filled
+    if not filled:
+        raise ValueError("there are no poses in this file")
+    dialect = sniff(filled)
+    rows = [dialect.cells(line) for line in filled]
+    counts = [sum(map(is_number, row)) for row in rows]
+    enough = max(3, 0.6 * statistics.quantiles([*counts, max(counts)], n=4)[2])
+    full = [index for index, count in enumerate(counts) if count >= min(enough, max(counts))]
+    if max(counts) < 3:
+        raise ValueError("found no rows of numbers: expected a table or JSON Lines of poses")
+    width = statistics.mode(len(rows[index]) for index in full)
+    first = lines.index(filled[full[0]])
+    names, header_line = _header(lines[:first], dialect, filled[full[0]], width)
+    if header_line:  # the first rows may have a time and no pose yet
+        first = next(n for n in range(header_line, first + 1) if _is_row(lines[n], dialect))
+    sample = Sample(names, [rows[index] for index in full if len(rows[index]) == width])
+    return Top(dialect, sample, lines[:first], header_line)
+
+
+def is_comment(line: str) -> bool:
+    return line.startswith(("#", "//"))
+
+
+def _is_row(line: str, dialect: Dialect) -> bool:
+    cells = dialect.cells(line)
+    return not is_comment(line) and len(cells) > 2 and any(map(is_number, cells))
+
+
+def _header(lines: list[str], dialect: Dialect, row: str, width: int) -> tuple[list[str], int]:
+    """The names of the columns, and the number of their line."""
+    above = [
+        (line_number, _names(line, dialect, row, width))
+        for line_number, line in enumerate(lines, 1)
+        if re.search(r"[^\W\d]", line)
+    ][-20:]
+    known = [
+        index
+        for index, (_, names) in enumerate(above)
+        if sum(bool(_HEADER_WORD.search(name)) for name in names) >= 3
+        or (len(names) == width and not _is_remark(lines[above[index][0] - 1], names))
+    ]
+    fitting = [index for index in known if len(above[index][1]) == width]
+    if not known:
+        return [], 0
+    index = (fitting or known)[-1]
+    line_number, names = above[index]
+    if index + 1 < len(above) and _are_units(below := above[index + 1][1]):
+        names = [f"{a} {b}".strip() for a, b in itertools.zip_longest(names, below, fillvalue="")]
+    if index and len(set(names)) < len(names) and len(groups := above[index - 1][1]) == width:
+        spanned = itertools.accumulate(groups, lambda last, group: group or last)
+        names = [f"{group} {name}".strip() for group, name in zip(spanned, names, strict=False)]
+    return names, line_number
+
+
+def _is_remark(line: str, names: list[str]) -> bool:
+    """Whether a line of the right width is something other than a header."""
+    empty_cells = 2 * names.count("") > len(names)
+    return is_comment(line) or empty_cells or _are_units(names) or any(map(is_number, names))
+
+
+def _are_units(names: list[str]) -> bool:
+    return sum(name.strip("[]()").casefold() in SYMBOLS for name in names) >= 3
+
+
+def _names(line: str, dialect: Dialect, row: str, width: int) -> list[str]:
+    """A header need not have its rows' delimiter: the paper's has spaces above commas."""
+    line = re.sub(r"^(#|%|//)+\s*(\w+:\s+)?", "", legible(line).lstrip(" "))
+    line = line.strip("[]() ") if dialect.wrapped else line
+    choices = []
+    for delimiter in (dialect.delimiter, ",", ";", "\t", None):
+        text = line if delimiter else re.sub(r" +(?=[(\[])", "", line)
+        names = [name.strip().strip("'") for name in Dialect(delimiter).split(text)]
+        names = dialect.spread_names(names, row)
+        choices.append(names[:-1] if len(names) == width + 1 and not names[-1] else names)
+    return min(choices, key=lambda names: abs(len(names) - width))
+
+
+def _number_or_nan(cell: str) -> float:
+    with contextlib.suppress(ValueError):
+        return number(cell)
+    return np.nan

@@ -1,0 +1,117 @@
+"""Finding the head's columns from their values, where no header says what they are."""
+
+import numpy as np
+
+from vispy_rt.traces._clock import Clock, rising_share
+from vispy_rt.traces._columns import NAMED_ANGLES, POSITION, QUATERNION, Clue, Floats, Notes
+from vispy_rt.traces._layout import ROTATIONS, Layout
+from vispy_rt.traces._sample import Sample
+from vispy_rt.traces._units import Units
+
+_ADVICE = "list the columns in order, as in --columns time,_,x,y,z,qx,qy,qz,qw"
+
+
+def complete(layout: Layout, sample: Sample, notes: Notes, *, wrapped: bool) -> None:
+    """Fill in the roles that the user left open, or say why that would be a guess."""
+    if not (layout.has(POSITION) and any(map(layout.has, ROTATIONS))):
+        if set(layout.roles) & set(sum(ROTATIONS, POSITION)):
+            raise ValueError("--columns needs x, y, z and one of qx,qy,qz,qw and pitch,yaw,roll")
+        _take_pose(layout, sample, notes, wrapped)
+        _take_time_and_stream(layout, sample)
+        notes.assumed.append("no header: the columns were told from their values (--columns)")
+    time = layout.roles.get("time")
+    if time is not None and 6.31e17 < sample.numbers[-1, time] < 6.63e17:
+        layout.clue = Clue("unity", "the logger wrote .NET dates")
+
+
+def in_quaternion_order(
+    columns: list[int], sample: Sample, notes: Notes, *, usually_w_first: bool = False
+) -> list[int]:
+    """Order four columns as x, y, z, w. The wrong order stands a level head on its top."""
+    usual, other = columns, [*columns[1:], columns[0]]
+    if usually_w_first:
+        usual, other = other, usual
+    order = other if _is_upright(other, sample) and not _is_upright(usual, sample) else usual
+    notes.assumed.append(f"quaternion: w {'last' if order == columns else 'first'} (--columns)")
+    return order
+
+
+def look_like_unity_angles(angles: Floats) -> bool:
+    angles = angles[np.isfinite(angles)]
+    return bool(angles.size and angles.min() > -0.01 and 180 < angles.max() <= 360)
+
+
+def _is_upright(columns: list[int], sample: Sample) -> bool:
+    """Whether Y or Z stays near the vertical."""
+    x, y, z, w = sample.numbers[:, columns].T ** 2
+    return bool(max((y + w > x + z).mean(), (z + w > x + y).mean()) > 0.8 and (w > x).mean() > 0.1)
+
+
+def _take_pose(layout: Layout, sample: Sample, notes: Notes, wrapped: bool) -> None:
+    start = _quaternion_start(sample)
+    if start is not None:
+        before = start >= 3 and (sample.width < 8 or start > 3 or not _is_clock(0, sample))
+        first = start - 3 if before else start + 4
+        rotation = in_quaternion_order(list(range(start, start + 4)), sample, notes)
+        layout.roles.update(zip(QUATERNION, rotation, strict=True))
+    elif (wrapped and sample.width == 8) or _end_in_pitch_yaw_roll(sample):
+        first = sample.width - 6
+        layout.roles.update(zip(NAMED_ANGLES, range(first + 3, first + 6), strict=True))
+        layout.units = Units(angle="deg")
+    else:
+        raise ValueError(f"there is no header, and no four columns form a quaternion: {_ADVICE}")
+    if (
+        first + 3 > sample.width
+        or not np.isfinite(sample.numbers[:, first : first + 3]).any(0).all()
+    ):
+        raise ValueError(f"there is no header, and no position beside the rotation: {_ADVICE}")
+    layout.roles.update(zip(POSITION, range(first, first + 3), strict=True))
+
+
+def _quaternion_start(sample: Sample) -> int | None:
+    errors = {}
+    for start in range(sample.width - 3):
+        lengths = np.linalg.norm(sample.numbers[:, start : start + 4], axis=1)
+        error = np.abs(lengths[lengths > 0] - 1)
+        if 4 * error.size >= len(lengths) and (error < 0.02).mean() > 0.9:
+            errors[start] = float(error[error < 0.02].mean())
+    if not errors:
+        return None
+    if max(errors) - min(errors) > 3:
+        raise ValueError(f"there is no header, and more than one pose in a row: {_ADVICE}")
+    # Windows that overlap the true one come close too, while its components are near 0.
+    is_tum = sample.width == 8 and errors.get(4, 1) <= 10 * min(errors.values()) + 1e-6
+    return 4 if is_tum else min(errors, key=lambda start: errors[start])
+
+
+def _end_in_pitch_yaw_roll(sample: Sample) -> bool:
+    """Unity's angles, of which only the middle one strays far from 0."""
+    angles = sample.numbers[:, -3:]
+    angles = angles[np.isfinite(angles).all(axis=1)]
+    if sample.width not in (7, 8) or not look_like_unity_angles(angles):
+        return False
+    pitch, yaw, roll = np.abs((angles + 180) % 360 - 180).mean(axis=0)
+    return bool(yaw > pitch >= roll and pitch < 60)
+
+
+def _take_time_and_stream(layout: Layout, sample: Sample) -> None:
+    taken = {column for _, column in layout.used()}
+    spare = [column for column in range(sample.width) if column not in taken]
+    clocks = [column for column in spare if _is_clock(column, sample)]
+    if clocks:
+        layout.roles.setdefault("time", clocks[0])
+    if len(spare) == 2 and len(clocks) == 1 and max(spare) == 1:
+        label = 1 - clocks[0]
+        if len(set(sample.cells(label))) <= (len(sample.rows) + 1) // 2:
+            layout.roles.setdefault("stream", label)
+
+
+def _is_clock(column: int, sample: Sample) -> bool:
+    """It rises with most rows, and is more than a count of them."""
+    if Clock(sample.cells(column)).dated:
+        return True
+    times = sample.numbers[:, column]
+    if len(times) == 1:
+        return column == sample.width - 8 + (sample.width == 7) or bool(times[0] % 1)
+    ticking = rising_share(times) > 0.7 and len(np.unique(times)) > len(times) / 5
+    return ticking and not np.isin(np.diff(times), (0, 1)).all()
