@@ -1,0 +1,173 @@
+// The C API: checks pointers and sizes, and turns exceptions into statuses.
+#include <algorithm>
+#include <cfloat>
+#include <cstring>
+#include <new>
+
+#include "core/names.hpp"
+#include "core/scheduler.hpp"
+#include "vispy_rt.h"
+
+namespace {
+
+using namespace vispy_rt;
+
+// Catches a struct_size that was never set.
+constexpr std::size_t kLargestStruct = 4096;
+
+// Every struct still has its first size. When one grows, accept that size too, and copy only
+// struct_size bytes over the defaults. Fields from a newer header are left alone.
+template <typename Struct>
+bool fits(std::size_t size) {
+    return size >= sizeof(Struct) && size <= kLargestStruct;
+}
+
+template <std::size_t Count>
+const char* name_of(const char* const (&names)[Count], int32_t value) {
+    return value >= 0 && static_cast<std::size_t>(value) < Count ? names[value] : "unknown";
+}
+
+void copy_text(const char* text, char* buffer, std::size_t capacity) {
+    if (!buffer || capacity == 0) return;
+    const std::size_t length = std::min(std::strlen(text), capacity - 1);
+    std::memcpy(buffer, text, length);
+    buffer[length] = '\0';
+}
+
+template <typename Action>
+vispy_rt_status guarded(Action action, char* error = nullptr, std::size_t capacity = 0) noexcept {
+    vispy_rt_status status = VISPY_RT_OUT_OF_MEMORY;
+    try {
+        status = action();
+    } catch (const ProfileError& problem) {
+        copy_text(problem.what(), error, capacity);
+        return VISPY_RT_INVALID_PROFILE;
+    } catch (const std::invalid_argument& problem) {
+        copy_text(problem.what(), error, capacity);
+        return VISPY_RT_INVALID_SETTINGS;
+    } catch (const std::exception&) {
+        // All that is left to fail is allocation.
+    }
+    copy_text(status == VISPY_RT_OK ? "" : vispy_rt_status_message(status), error, capacity);
+    return status;
+}
+
+void store(const vispy_rt_decision& decision, vispy_rt_decision* out) {
+    const uint32_t size = out->struct_size;
+    *out = decision;
+    out->struct_size = size;
+}
+
+void set_pose(vispy_rt_pose* pose, Vector position, Rotation rotation) {
+    const double moved[] = {position.x, position.y, position.z};
+    const double turned[] = {rotation.x, rotation.y, rotation.z, rotation.w};
+    std::copy_n(moved, 3, pose->position_m);
+    std::copy_n(turned, 4, pose->rotation);
+}
+
+}  // namespace
+
+uint32_t vispy_rt_abi_version(void) { return VISPY_RT_ABI_VERSION; }
+
+const char* vispy_rt_status_message(vispy_rt_status status) {
+    return name_of(kStatusMessages, status);
+}
+
+const char* vispy_rt_reason_name(int32_t reason) { return name_of(kReasonNames, reason); }
+
+const char* vispy_rt_builtin_profile(const char* name) {
+    return name ? builtin_profile(name) : nullptr;
+}
+
+vispy_rt_status vispy_rt_default_settings(vispy_rt_settings* settings, size_t size) {
+    if (!settings) return VISPY_RT_INVALID_ARGUMENT;
+    if (!fits<vispy_rt_settings>(size)) return VISPY_RT_INVALID_STRUCT_SIZE;
+    std::memset(settings, 0, size);
+    *settings = default_settings();
+    settings->struct_size = static_cast<uint32_t>(size);
+    return VISPY_RT_OK;
+}
+
+vispy_rt_status vispy_rt_create(const vispy_rt_settings* settings, const char* profile_json,
+                                vispy_rt_scheduler** scheduler, char* error,
+                                size_t error_capacity) {
+    const auto create = [&]() -> vispy_rt_status {
+        if (!scheduler) return VISPY_RT_INVALID_ARGUMENT;
+        *scheduler = nullptr;
+        if (settings && !fits<vispy_rt_settings>(settings->struct_size)) {
+            return VISPY_RT_INVALID_STRUCT_SIZE;
+        }
+        *scheduler = new vispy_rt_scheduler(
+            std::make_shared<const Model>(settings ? *settings : default_settings(),
+                                          profile_json ? profile_json : builtin_profile("headset")));
+        return VISPY_RT_OK;
+    };
+    return guarded(create, error, error_capacity);
+}
+
+vispy_rt_status vispy_rt_clone(const vispy_rt_scheduler* original, vispy_rt_scheduler** scheduler) {
+    if (scheduler) *scheduler = nullptr;
+    if (!original || !scheduler) return VISPY_RT_INVALID_ARGUMENT;
+    return guarded([&] {
+        *scheduler = new vispy_rt_scheduler(original->model());
+        return VISPY_RT_OK;
+    });
+}
+
+void vispy_rt_destroy(vispy_rt_scheduler* scheduler) { delete scheduler; }
+
+vispy_rt_status vispy_rt_step(vispy_rt_scheduler* scheduler, const vispy_rt_pose* pose,
+                              vispy_rt_decision* decision) {
+    if (!decision) return VISPY_RT_INVALID_ARGUMENT;
+    if (!fits<vispy_rt_decision>(decision->struct_size)) {
+        decision->is_reference = 1;  // every version has this field, and its size may be unset
+        return VISPY_RT_INVALID_STRUCT_SIZE;
+    }
+    if (!scheduler) {
+        store({0, 1, 0, 0, DBL_MAX, 1, VISPY_RT_REASON_INVALID_POSE, 0}, decision);
+        return VISPY_RT_INVALID_ARGUMENT;
+    }
+    if (!pose || !fits<vispy_rt_pose>(pose->struct_size)) {
+        // The caller will render a reference, so the scheduler must know of it too.
+        store(scheduler->step(vispy_rt_pose{}), decision);
+        return pose ? VISPY_RT_INVALID_STRUCT_SIZE : VISPY_RT_INVALID_ARGUMENT;
+    }
+    store(scheduler->step(*pose), decision);
+    return VISPY_RT_OK;
+}
+
+vispy_rt_status vispy_rt_pose_to_openxr(int32_t axes, vispy_rt_pose* pose) {
+    if (!pose) return VISPY_RT_INVALID_ARGUMENT;
+    if (!fits<vispy_rt_pose>(pose->struct_size)) return VISPY_RT_INVALID_STRUCT_SIZE;
+    const Vector p = position_of(*pose);
+    const Rotation q = rotation_of(*pose);
+    // A quaternion's axis moves as a position does, and reverses when the handedness changes.
+    switch (axes) {
+        case VISPY_RT_AXES_OPENXR:
+            break;
+        case VISPY_RT_AXES_UNITY:
+            set_pose(pose, {p.x, p.y, -p.z}, {-q.x, -q.y, q.z, q.w});
+            break;
+        case VISPY_RT_AXES_UNREAL:
+            set_pose(pose, {p.y / 100, p.z / 100, -p.x / 100}, {-q.y, -q.z, q.x, q.w});
+            break;
+        case VISPY_RT_AXES_ROS:
+            set_pose(pose, {-p.y, p.z, -p.x}, {-q.y, q.z, -q.x, q.w});
+            break;
+        default:
+            return VISPY_RT_INVALID_ARGUMENT;
+    }
+    return VISPY_RT_OK;
+}
+
+vispy_rt_status vispy_rt_export_profile(const vispy_rt_scheduler* scheduler, char* json,
+                                        size_t capacity, size_t* size) {
+    if (!scheduler || (!json && capacity > 0)) return VISPY_RT_INVALID_ARGUMENT;
+    return guarded([&] {
+        const std::string text = scheduler->profile_json();
+        const bool has_room = text.size() < capacity;
+        if (size) *size = text.size() + 1;
+        copy_text(has_room ? text.c_str() : "", json, capacity);
+        return has_room ? VISPY_RT_OK : VISPY_RT_BUFFER_TOO_SMALL;
+    });
+}

@@ -1,0 +1,51 @@
+// With lookahead: covers the motion between the newest pose and the frame being decided.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/model.hpp"
+#include "core/pose_guard.hpp"
+#include "core/walk_learner.hpp"
+
+namespace vispy_rt {
+
+class Forecast {
+public:
+    explicit Forecast(int lookahead_frames);
+
+    // Learns from how the forecast for this frame fared.
+    void observe(const Model& model, const Sample& sample, const Camera& camera) noexcept;
+
+    // The motion to allow for: what is `known` to have happened since `reference`, then window_s
+    // more. `reference` is null if its pose is still to come.
+    Motion motion(const Model& model, const WalkLearner& learner, const Camera* reference,
+                  double window_s, double horizon_s) const noexcept;
+
+    // Keeps a decision until its frame's pose arrives.
+    void remember(const vispy_rt_decision& decision, Vector velocity, double horizon_s) noexcept;
+
+private:
+    struct Pending {
+        std::int64_t frame = -1;
+        bool is_reference = true;
+        double threshold_m = 0;
+        Angles from{}, turn{};
+        Vector position{};
+    };
+
+    Pending& slot(std::int64_t frame) noexcept {
+        return pending_[static_cast<std::size_t>(frame) % pending_.size()];
+    }
+
+    std::vector<Pending> pending_;
+    Camera camera_{};
+    Camera shown_reference_{};  // the newest reference whose pose has arrived
+    Angles turn_rate_{};
+    Angles turn_error_{};
+    double position_error_m_ = 0;
+    double margin_;
+    std::int64_t first_sound_frame_ = 0;
+};
+
+}  // namespace vispy_rt

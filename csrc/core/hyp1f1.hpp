@@ -1,0 +1,37 @@
+// Kummer's function 1F1(a; b; z) for 0 <= a <= b, from its power series (DLMF 13.2.2).
+// For z < 0, Kummer's transformation (DLMF 13.2.39) makes every term positive, so none cancels.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace vispy_rt {
+
+// 1F1 lies between 1 and e^z, and e^700 is near the largest double.
+inline constexpr double kMaxAbsZ = 700;
+// A series needs a little over |z| terms.
+inline constexpr int kMaxSeriesTerms = 1 << 17;
+
+// With a <= b, each term after the n-th is at most z / (n + 1) of the one before, which bounds the
+// tail. A small term alone proves nothing: with a tiny a, the terms start small and then grow.
+inline bool series_has_converged(double term, double sum, double z, double n) noexcept {
+    constexpr double kTolerance = 0x1p-54;
+    return term * z <= kTolerance * sum * (n + 1 - z);
+}
+
+// e^log_factor * 1F1, where either part alone may overflow. Unchecked; NaN at the term cap.
+double scaled_hyp1f1(double log_factor, double a, double b, double z) noexcept;
+
+// Throws std::invalid_argument outside the domain.
+double hyp1f1(double a, double b, double z);
+
+enum class VectorUnit : std::uint8_t { kBaseline, kAvx2, kAvx512 };
+
+// The widest unit that this processor has. The baseline is SSE2 on x86-64 and NEON on ARM64.
+VectorUnit best_vector_unit() noexcept;
+
+// Throws std::invalid_argument if any element is outside the domain.
+void hyp1f1(const double* a, const double* b, const double* z, double* out, std::size_t count,
+            VectorUnit unit = best_vector_unit());
+
+}  // namespace vispy_rt

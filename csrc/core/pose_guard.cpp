@@ -1,0 +1,122 @@
+#include "core/pose_guard.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vispy_rt {
+namespace {
+
+constexpr std::int64_t kMaxFrame = std::int64_t{1} << 62;
+// Beyond these a double no longer resolves one frame's change.
+constexpr double kMaxTimeS = 1e12, kMaxPositionM = 1e9;
+// OpenXR allows 1%, which a log rounded to two decimals can just exceed.
+constexpr double kShortestQuaternion = 0.95, kLongestQuaternion = 1.05;
+constexpr double kLongestGapS = 0.5;
+
+// A step is a jump when it exceeds an allowance plus what a fast user covers in its time.
+constexpr double kStepAllowanceM = 0.3, kFastSpeed = 10;
+constexpr double kTurnAllowance = 10 * kDegree, kFastTurnRate = 400 * kDegree;
+constexpr double kWidestTurn = 29 * kDegree;  // the usual snap turns, at any frame rate
+
+// NaN fails every comparison.
+bool is_usable(const vispy_rt_pose& pose) noexcept {
+    const double norm2 = dot(rotation_of(pose), rotation_of(pose));
+    return std::abs(pose.time_s) <= kMaxTimeS &&
+           dot(position_of(pose), position_of(pose)) <= kMaxPositionM * kMaxPositionM &&
+           norm2 >= kShortestQuaternion * kShortestQuaternion &&
+           norm2 <= kLongestQuaternion * kLongestQuaternion;
+}
+
+// Squares make q and -q alike, and spare normalising.
+bool turns_beyond(Rotation from, Rotation to, double angle) noexcept {
+    const double x2 = angle * angle;
+    const double half_cosine2 = 1 - x2 / 4 + x2 * x2 * (1.0 / 48);
+    return dot(from, to) * dot(from, to) < half_cosine2 * dot(from, from) * dot(to, to);
+}
+
+}  // namespace
+
+// Too short a period understates motion, so a backlog or a stuck clock must not drag it down.
+FramePeriod::FramePeriod(double nominal_rate_hz) noexcept
+    : period_s_(1 / nominal_rate_hz),
+      shortest_s_(std::min(period_s_, 1.0 / 120)),
+      total_s_(period_s_) {}
+
+void FramePeriod::observe(double dt, double frames) noexcept {
+    constexpr double kMemoryS = 2, kLongestBurstS = 0.25;
+    burst_s_ += dt;
+    burst_frames_ += frames;
+    // Only whole bursts count: from the first pose of one to the first pose of the next.
+    if (dt < period_s_ / 2 && burst_s_ < kLongestBurstS) return;
+    const double kept = 1 - burst_s_ / kMemoryS;
+    total_s_ = total_s_ * kept + std::max(burst_s_, shortest_s_ / 2);
+    total_frames_ = total_frames_ * kept + std::min(burst_frames_, 2 * burst_s_ / shortest_s_);
+    period_s_ = std::max(total_s_ / total_frames_, shortest_s_);
+    burst_s_ = burst_frames_ = 0;
+}
+
+Sample PoseGuard::admit(const vispy_rt_pose& pose) noexcept {
+    const bool has_frame = pose.flags & VISPY_RT_POSE_HAS_FRAME;
+    const bool bad_frame = has_frame && (pose.frame < 0 || pose.frame > kMaxFrame);
+    const std::int64_t frame = has_frame && !bad_frame ? pose.frame : frame_ + 1;
+    const std::int64_t frames = frame - frame_;
+    frame_ = frame;
+
+    const bool untracked = pose.flags & VISPY_RT_POSE_UNTRACKED;
+    if (untracked || bad_frame || !is_usable(pose)) {
+        pending_fault_ = VISPY_RT_REASON_RECOVERED;
+        const auto fault = untracked ? VISPY_RT_REASON_UNTRACKED : VISPY_RT_REASON_INVALID_POSE;
+        return {frame, fault, false, 0, 0};
+    }
+
+    std::int32_t fault = clock_fault(pose, frames);
+    double dt = 0;
+    if (fault == VISPY_RT_REASON_REUSE) {
+        dt = advance_clock(pose, static_cast<double>(frames));
+        fault = dt > kLongestGapS ? VISPY_RT_REASON_GAP : jump_fault(pose, dt);
+    }
+    if (fault != VISPY_RT_REASON_REUSE) {
+        time_s_ = pose.time_s;
+        dt = 0;
+    }
+    pending_fault_ = VISPY_RT_REASON_REUSE;
+    last_ = pose;
+    return {frame, fault, true, time_s_, dt};
+}
+
+std::int32_t PoseGuard::clock_fault(const vispy_rt_pose& pose, std::int64_t frames) const noexcept {
+    if (pending_fault_ != VISPY_RT_REASON_REUSE) return pending_fault_;
+    const bool clock_changed = (pose.flags ^ last_.flags) & VISPY_RT_POSE_ARRIVAL_TIME;
+    if (frames <= 0 || clock_changed) return VISPY_RT_REASON_RESTART;
+    if (pose.time_s < last_.time_s) return VISPY_RT_REASON_TIME_REVERSED;
+    if (pose.time_s - last_.time_s > kLongestGapS) return VISPY_RT_REASON_GAP;
+    return VISPY_RT_REASON_REUSE;
+}
+
+double PoseGuard::advance_clock(const vispy_rt_pose& pose, double frames) noexcept {
+    const double given_dt = pose.time_s - last_.time_s, before = time_s_;
+    period_.observe(given_dt, frames);
+    // One repeated timestamp is ordinary. More mean a stuck or coarse clock, under which a
+    // reference would never age, so then frames are counted as they are for arrival times.
+    repeated_times_ = given_dt == 0 ? std::min(repeated_times_ + 1, 2) : 0;
+    if ((pose.flags & VISPY_RT_POSE_ARRIVAL_TIME) || repeated_times_ == 2) {
+        time_s_ += frames * period_.seconds();
+    } else {
+        time_s_ = std::max(time_s_, pose.time_s);
+        // Counting may have run ahead of the clock; time still passes while it catches up.
+        if (time_s_ == before && given_dt > 0) time_s_ += given_dt;
+    }
+    return time_s_ - before;
+}
+
+std::int32_t PoseGuard::jump_fault(const vispy_rt_pose& pose, double dt) const noexcept {
+    const Vector step = position_of(pose) - position_of(last_);
+    const double longest_step_m = kStepAllowanceM + kFastSpeed * dt;
+    if (dot(step, step) > longest_step_m * longest_step_m) return VISPY_RT_REASON_TELEPORT;
+    const double widest_turn = std::min(kTurnAllowance + kFastTurnRate * dt, kWidestTurn);
+    return turns_beyond(rotation_of(last_), rotation_of(pose), widest_turn)
+               ? VISPY_RT_REASON_SNAP_TURN
+               : VISPY_RT_REASON_REUSE;
+}
+
+}  // namespace vispy_rt

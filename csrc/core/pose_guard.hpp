@@ -1,0 +1,62 @@
+// Decides whether a pose can be trusted, and whether it follows on from the one before.
+#pragma once
+
+#include <cstdint>
+
+#include "core/geometry.hpp"
+#include "vispy_rt.h"
+
+namespace vispy_rt {
+
+// The mean time between frames, from times that may come in bursts.
+class FramePeriod {
+public:
+    explicit FramePeriod(double nominal_rate_hz) noexcept;
+
+    void observe(double dt, double frames) noexcept;
+    double seconds() const noexcept { return period_s_; }
+
+private:
+    double period_s_, shortest_s_;
+    double total_s_, total_frames_ = 1;
+    double burst_s_ = 0, burst_frames_ = 0;
+};
+
+struct Sample {
+    std::int64_t frame;
+    // REUSE if the pose is trusted and follows on from the last; else why it needs a reference.
+    std::int32_t fault;
+    bool trusted;
+    double time_s;  // never falls, and never stands still for long, between faults
+    double dt;      // since the last pose; 0 at a fault
+};
+
+class PoseGuard {
+public:
+    explicit PoseGuard(double nominal_rate_hz) noexcept : period_(nominal_rate_hz) {}
+
+    Sample admit(const vispy_rt_pose& pose) noexcept;
+    double period_s() const noexcept { return period_.seconds(); }
+
+private:
+    std::int32_t clock_fault(const vispy_rt_pose& pose, std::int64_t frames) const noexcept;
+    double advance_clock(const vispy_rt_pose& pose, double frames) noexcept;
+    std::int32_t jump_fault(const vispy_rt_pose& pose, double dt) const noexcept;
+
+    FramePeriod period_;
+    std::int64_t frame_ = -1;
+    std::int32_t pending_fault_ = VISPY_RT_REASON_FIRST;
+    vispy_rt_pose last_{};  // the last trusted pose
+    double time_s_ = 0;
+    int repeated_times_ = 0;
+};
+
+inline Vector position_of(const vispy_rt_pose& pose) noexcept {
+    return {pose.position_m[0], pose.position_m[1], pose.position_m[2]};
+}
+
+inline Rotation rotation_of(const vispy_rt_pose& pose) noexcept {
+    return {pose.rotation[0], pose.rotation[1], pose.rotation[2], pose.rotation[3]};
+}
+
+}  // namespace vispy_rt
