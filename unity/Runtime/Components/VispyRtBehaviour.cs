@@ -1,0 +1,88 @@
+using System;
+using UnityEngine;
+
+namespace VispyRt
+{
+    /// <summary>Decides each frame just before it renders, and tells shaders, cameras and scripts.</summary>
+    [DisallowMultipleComponent, RequireComponent(typeof(Camera))]
+    public abstract class VispyRtBehaviour : MonoBehaviour
+    {
+        static readonly int ForegroundId = Shader.PropertyToID("_VispyRtForeground");
+
+        [Tooltip("Cameras that skip the background on novel frames. Add one only when your renderer "
+            + "fills the background from the reference. Read when the component is enabled.")]
+        public Camera[] culledCameras = new Camera[0];
+
+        [Tooltip("The layers that they skip. Leave out whatever moves.")]
+        public LayerMask culledLayers = 1;
+
+        [Tooltip("The widest angle from an eye's axis to a side of its view."), Range(1, 89)]
+        public float widestHalfAngleDeg = 55;
+
+        CameraCuller[] cullers = new CameraCuller[0];
+        CameraPose reference;
+        int lastFrameCount = -1;
+        bool wantsReference;
+
+        /// <summary>Raised once a frame, before any camera culls.</summary>
+        public event Action<Decision> Decided;
+
+        public Decision Decision { get; private set; } = Decision.RenderInFull(0, Reason.First);
+
+        /// <summary>Set it to false while the headset has lost tracking.</summary>
+        public bool Tracked { get; set; } = true;
+
+        /// <summary>Call it after a scene change, or when the kept reference is lost.</summary>
+        public void RequestReference() => wantsReference = true;
+
+        /// <summary>This frame's decision. It must name no reference but the last one returned.</summary>
+        protected abstract Decision Decide(CameraPose pose);
+
+        protected virtual void OnEnable()
+        {
+            cullers = Array.ConvertAll(culledCameras, each => new CameraCuller(each));
+            Application.onBeforeRender += DecideFrame;
+        }
+
+        protected virtual void OnDisable()
+        {
+            Application.onBeforeRender -= DecideFrame;
+            Apply(Decision.RenderInFull(Decision.Frame + 1, Reason.Cut));
+        }
+
+        // Pose drivers move the camera in this event too, at order 0.
+        [BeforeRenderOrder(1000)]
+        void DecideFrame()
+        {
+            if (Time.frameCount == lastFrameCount) return;
+            lastFrameCount = Time.frameCount;
+
+            CameraPose pose = PoseOf(transform);
+            if (!Tracked) pose.Flags |= PoseFlags.Untracked;
+            if (wantsReference) pose.Flags |= PoseFlags.Cut;
+            wantsReference = false;
+
+            Decision decision = Decide(pose);
+            if (decision.IsReference) reference = pose;
+            Apply(decision);
+            Decided?.Invoke(decision);
+        }
+
+        void Apply(Decision decision)
+        {
+            Decision = decision;
+            Shader.SetGlobalVector(ForegroundId, decision.IsReference
+                ? Vector4.zero
+                : new Vector4((float)reference.X, (float)-reference.Z, (float)decision.ThresholdM, 1));
+            foreach (CameraCuller culler in cullers)
+                culler.Apply(decision, reference, culledLayers, widestHalfAngleDeg * Mathf.Deg2Rad);
+        }
+
+        internal static CameraPose PoseOf(Transform view)
+        {
+            Vector3 p = view.position;
+            Quaternion q = view.rotation;
+            return CameraPose.FromUnity(Time.unscaledTimeAsDouble, p.x, p.y, p.z, q.x, q.y, q.z, q.w);
+        }
+    }
+}

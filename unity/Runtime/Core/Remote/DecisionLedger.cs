@@ -1,0 +1,73 @@
+using System;
+
+namespace VispyRt
+{
+    /// <summary>
+    /// Numbers the frames, pairs them with the service's decisions, and lets none through that the
+    /// renderer cannot follow. The renderer holds one reference: the last that it was told to keep.
+    /// </summary>
+    internal sealed class DecisionLedger
+    {
+        const int Window = MessageCodec.MaxLookaheadFrames + 1;
+        // Mono's double.Parse can miss by one in the last place, so an echo in JSON is not exact.
+        const double EchoToleranceS = 1e-6;
+
+        readonly CameraPose[] sent = new CameraPose[Window];
+        readonly DecisionMessage?[] received = new DecisionMessage?[Window];
+        long frame = -1, heldFrame = -1, lastCutFrame = -1, lastBreakFrame = -1;
+        Reason lastBreak;
+        bool needsCut;
+
+        public bool HasDecision => frame >= 0 && received[frame % Window]?.Decision.Frame == frame;
+
+        /// <summary>Begins the next frame, and returns the pose to send for it.</summary>
+        public CameraPose Begin(CameraPose pose)
+        {
+            Reason? poseBreak = frame < 0 ? null : PoseBreaks.Between(sent[frame % Window], pose);
+            pose.Frame = ++frame;
+            if (poseBreak.HasValue)
+            {
+                lastBreak = poseBreak.Value;
+                lastBreakFrame = frame;
+            }
+            // The time must travel, because its echo ties a decision to this pose.
+            pose.Flags = (pose.Flags | PoseFlags.HasFrame) & ~PoseFlags.ArrivalTime;
+            if (needsCut) pose.Flags |= PoseFlags.Cut;
+            if (pose.Has(PoseFlags.Cut)) lastCutFrame = frame;
+            needsCut = false;
+            return sent[frame % Window] = pose;
+        }
+
+        /// <summary>Ignores a decision that is too late, or that answers someone else's pose.</summary>
+        public void Receive(DecisionMessage message)
+        {
+            long poseFrame = PoseFrame(message);
+            if (message.Decision.Frame >= frame && poseFrame >= 0 && poseFrame <= frame
+                && Math.Abs(sent[poseFrame % Window].TimeS - message.TimeS) <= EchoToleranceS)
+                received[message.Decision.Frame % Window] = message;
+        }
+
+        public Decision Take()
+        {
+            Decision decision = HasDecision
+                ? Vet(received[frame % Window].Value)
+                : Decision.RenderInFull(frame, Reason.Late);
+            if (decision.IsReference) heldFrame = frame;
+            return decision;
+        }
+
+        Decision Vet(DecisionMessage message)
+        {
+            Decision decision = message.Decision;
+            if (decision.IsReference) return decision;
+            if (PoseFrame(message) < lastBreakFrame) return Decision.RenderInFull(frame, lastBreak);
+            if (decision.ReferenceFrame == heldFrame) return decision;
+            // A cut that the service had not yet seen is about to bring a reference.
+            needsCut = lastCutFrame <= PoseFrame(message);
+            return Decision.RenderInFull(frame, Reason.MissingReference);
+        }
+
+        static long PoseFrame(DecisionMessage message)
+            => message.Decision.Frame - message.LookaheadFrames;
+    }
+}
