@@ -1,0 +1,139 @@
+"""`vispy-rt evaluate`: the policies and the paper's baselines, measured in rendered pixels."""
+
+import argparse
+import functools
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vispy_rt._text import printable
+from vispy_rt.cli._scheduler_options import add_model_options, scheduler_from
+from vispy_rt.cli._trace_options import add_trace_options, read_traces
+from vispy_rt.traces import Trace
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+    from vispy_rt.render._evaluate import Evaluation, Options
+
+_PAPER_SIZE_PX = 1080
+_SIMULATED_S = 120.0
+_SOFTWARE_CAVEAT = "Times are from a software rasteriser: they say little about a GPU."
+_log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "traces", nargs="*", metavar="TRACE", help="recordings to pool (default: simulated poses)"
+    )
+    parser.add_argument(
+        "-o", "--output", default="evaluation.html", metavar="PAGE", help="(default: %(default)s)"
+    )
+    parser.add_argument(
+        "--scene",
+        action="append",
+        metavar="NAME|FILE",
+        help="open (the default), indoor, dense, or a .gltf or .glb file; may be repeated",
+    )
+    parser.add_argument(
+        "--size",
+        type=_between(32, 2160),
+        default=256,
+        metavar="PIXELS",
+        help=f"a frame's side; the paper's is {_PAPER_SIZE_PX} (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--frames",
+        type=_between(1, 10_000),
+        default=120,
+        metavar="N",
+        help="frames to render, from all over the recordings; a third as many in a scene of over "
+        "a million triangles (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--seed",
+        type=_between(0, 2**32 - 1),
+        default=0,
+        help="of the scenes, the choice of frames and simulated poses (default: %(default)s)",
+    )
+    parser.add_argument("--no-edge", action="store_true", help="leave out the edge system")
+    add_model_options(parser)
+    add_trace_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from vispy_rt.render import _evaluate, _gl, _report, _tables
+
+    _check_output(Path(args.output), [*args.traces, *(args.scene or [])])
+    options = _evaluate.Options(
+        scheduler_from(args), args.size, args.frames, args.seed, not args.no_edge
+    )
+    device = _gl.device_name()
+    results = _evaluate_scenes(_poses(args), args.scene or ["open"], options)
+
+    poses = ", ".join(Path(path).name for path in args.traces) or "simulated"
+    conditions = f"Poses: {poses}. Frames of {args.size}×{args.size} on {device}."
+    caveat = _SOFTWARE_CAVEAT if _gl.is_software() else None
+    print(printable(f"{conditions} {caveat or ''}".strip()))
+    comparisons = _tables.equal_quality_table(results), _tables.claims_table(results)
+    for table in (*map(_tables.methods_table, results), *comparisons):
+        print(f"\n{table.markdown()}")
+    _report.build_page(results, conditions, caveat).save(args.output)
+    _log.info("wrote %s", args.output)
+
+
+def _poses(args: argparse.Namespace) -> list[Trace]:
+    if args.traces:
+        return [trace for path in args.traces for trace in read_traces(path, args)]
+    from vispy_rt.fitting import simulate
+
+    return [simulate(args.profile, duration_s=_SIMULATED_S, seed=args.seed)]
+
+
+def _evaluate_scenes(
+    traces: list[Trace], names: list[str], options: "Options"
+) -> list["Evaluation"]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    from vispy_rt.render._evaluate import evaluate, open_scene
+
+    scenes = {name: open_scene(name) for name in names}  # a bad one fails before any waiting
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn()
+    console, results = Console(stderr=True), []
+    # Redrawn between stretches only: a refreshing thread would land in the frame times.
+    with Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        disable=not console.is_terminal,
+    ) as bar:
+        for name, scene in scenes.items():
+            task = bar.add_task(printable(name), total=1)
+            show = functools.partial(_show, bar, task)
+            results.append(evaluate(traces, name, scene, options, show))
+    return results
+
+
+def _show(bar: "Progress", task: "TaskID", done: float) -> None:
+    bar.update(task, completed=done, refresh=True)
+
+
+def _check_output(page: Path, inputs: list[str]) -> None:
+    """Fail now, and not after minutes of rendering."""
+    if page.is_dir() or not os.access(page if page.exists() else page.parent, os.W_OK):
+        raise OSError(f"cannot write the page {page}: give -o a file in a writable folder")
+    if page.is_file() and any(Path(name).exists() and page.samefile(name) for name in inputs):
+        raise ValueError(f"the page would overwrite the input {page}")
+
+
+def _between(low: int, high: int) -> Callable[[str], int]:
+    def integer(text: str) -> int:
+        if not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"must be from {low} to {high}, not {text}")
+        return int(text)
+
+    return integer
