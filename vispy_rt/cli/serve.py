@@ -1,0 +1,98 @@
+"""`vispy-rt serve`."""
+
+import argparse
+import contextlib
+import gc
+import logging
+import math
+import threading
+
+from vispy_rt.cli._scheduler_options import add_scheduler_options, scheduler_from
+from vispy_rt.cli._socket_options import (
+    add_axes,
+    add_endpoint,
+    add_key_options,
+    keys_from,
+    non_negative,
+    stop_on_signals,
+)
+from vispy_rt.stream import Service, _limits, _metrics
+
+_log = logging.getLogger(__name__)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_endpoint(parser, "poses", binds=True)
+    add_endpoint(parser, "decisions", binds=True)
+    add_axes(parser)
+    parser.add_argument(
+        "--topic",
+        action="append",
+        default=[],
+        metavar="PREFIX",
+        help="take only poses whose topic starts with this; may be repeated",
+    )
+    add_scheduler_options(parser)
+    group = parser.add_argument_group("operation")
+    for flag, kind, default, metavar, purpose in (
+        ("--max-streams", int, _limits.MAX_STREAMS, "N", "further streams get only references"),
+        ("--idle", non_negative, _limits.IDLE_S, "SECONDS", "forget a stream this long silent"),
+        ("--budget", non_negative, _limits.BUDGET_S, "SECONDS", "count decisions slower than this"),
+        ("--status", non_negative, 10.0, "SECONDS", "between status lines; 0 for none"),
+    ):
+        group.add_argument(
+            flag,
+            type=kind,
+            default=default,
+            metavar=metavar,
+            help=f"{purpose} (default: {default})",
+        )
+    group.add_argument(
+        "--metrics", metavar="[HOST:]PORT", help="serve Prometheus metrics; loopback by default"
+    )
+    add_key_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    with stop_on_signals() as stop, _service(args) as service, contextlib.ExitStack() as stack:
+        if args.metrics is not None:
+            _log.info(
+                "metrics at %s", stack.enter_context(_metrics.exported(service, args.metrics))
+            )
+        gc.freeze()  # a collection now has next to nothing to look at
+        _log.info(
+            "serving the %s policy: poses on %s, decisions on %s",
+            args.policy,
+            service.poses_endpoint,
+            service.decisions_endpoint,
+        )
+        _report_until(stop, service, args.status or math.inf)
+    _log.info("in all: %s", service.stats())
+
+
+def _service(args: argparse.Namespace) -> Service:
+    return Service(
+        scheduler_from(args),
+        poses=args.poses,
+        decisions=args.decisions,
+        bind_poses=args.bind_poses,
+        bind_decisions=args.bind_decisions,
+        axes=args.axes,
+        topics=args.topic,
+        keys=keys_from(args),
+        max_streams=args.max_streams,
+        idle_s=args.idle,
+        budget_s=args.budget,
+    )
+
+
+def _report_until(stop: threading.Event, service: Service, interval_s: float) -> None:
+    reported = service.stats()
+    # Short waits, since a signal that another thread receives does not wake this one.
+    while not stop.wait(min(interval_s, 0.25)):
+        if not service.is_running:
+            raise OSError("the service stopped on the error above")
+        stats = service.stats()
+        if stats.elapsed_s - reported.elapsed_s >= interval_s:
+            _log.info("%s", stats.since(reported))
+            reported = stats

@@ -1,0 +1,146 @@
+"""The renderer's side: one call a frame, with a deadline, that is always safe to obey."""
+
+import time
+from collections.abc import Iterable
+
+from vispy_rt import Decision, Settings, _core
+from vispy_rt.stream import _limits
+from vispy_rt.stream._keys import Keys
+from vispy_rt.stream._messages import DecisionMessage
+from vispy_rt.stream._publisher import PosePublisher
+from vispy_rt.stream._subscriber import GRACE_S, DecisionSubscriber
+
+_MAX_LOOKAHEAD = 32
+
+
+class Client:
+    """Asks a service what each frame may reuse. Use it from one thread.
+
+    The renderer is taken to hold one reference: the last frame for which `step` returned one.
+    `far_plane_m` is the threshold of the references that the client itself falls back to.
+    """
+
+    def __init__(
+        self,
+        stream: str = _limits.DEFAULT_STREAM,
+        *,
+        poses: str = _limits.POSES_ENDPOINT,
+        decisions: str = _limits.DECISIONS_ENDPOINT,
+        binary: bool = True,
+        keys: Keys | None = None,
+        far_plane_m: float = Settings.far_plane_m,
+    ) -> None:
+        self._stream, self._far_plane_m = stream, far_plane_m
+        self._frame = -1
+        self._held_frame = -1
+        self._cut_frame = -1  # the last pose that asked for a reference
+        self._needs_cut = False
+        self._lookahead = 0
+        self._sent_times_s: dict[int, float] = {}
+        self._decided: dict[int, DecisionMessage] = {}
+        self._subscriber = DecisionSubscriber(decisions, False, keys, [stream])
+        try:
+            self._publisher = PosePublisher(poses, binary=binary, keys=keys)
+        except BaseException:
+            self._subscriber.close()
+            raise
+
+    def wait_for_service(self, timeout_s: float = 10.0) -> bool:
+        """Wait until both sockets have reached a service. `step` is safe without this."""
+        deadline_s = time.monotonic() + timeout_s
+        is_heard = self._publisher.wait_for_subscriber(self._stream, timeout_s)
+        return self._subscriber.wait_for_connection(deadline_s) and is_heard
+
+    def step(
+        self,
+        time_s: float,
+        position_m: Iterable[float],
+        rotation: Iterable[float],
+        *,
+        timeout_s: float = 0.004,
+        tracked: bool = True,
+        cut: bool = False,
+    ) -> Decision:
+        """Send the next frame's pose, and return that frame's decision within `timeout_s`.
+
+        If none comes in time, or it names a reference that is not held, the result is a reference.
+        """
+        deadline_s = time.monotonic()
+        if self._publisher.wait_for_subscriber(self._stream, 0):  # else no answer will come
+            deadline_s += timeout_s
+        self._send(time_s, position_m, rotation, tracked, cut or self._needs_cut)
+        message = self._await_decision(deadline_s)
+        reason = self._objection(message, tracked, cut)
+        if message and not reason:
+            reason = message.reason if message.reason in _core.REASONS else "cut"
+            decision = Decision(
+                self._frame, message.reference_frame, message.threshold_m, message.vis, reason
+            )
+            self._needs_cut = False
+        else:
+            decision = Decision(self._frame, self._frame, self._far_plane_m, 1.0, reason or "late")
+            # With lookahead, an earlier cut may still be on its way.
+            self._needs_cut = reason != "first" and not self._is_cut_pending()
+        self._held_frame = decision.reference_frame
+        return decision
+
+    def close(self) -> None:
+        """Close both sockets."""
+        self._publisher.close()
+        self._subscriber.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _send(
+        self,
+        time_s: float,
+        position_m: Iterable[float],
+        rotation: Iterable[float],
+        tracked: bool,
+        cut: bool,
+    ) -> None:
+        frame = self._frame + 1
+        self._publisher.send(
+            position_m,
+            rotation,
+            stream=self._stream,
+            frame=frame,
+            time_s=time_s,
+            tracked=tracked,
+            cut=cut,
+        )
+        self._frame = frame
+        self._cut_frame = frame if cut else self._cut_frame
+        self._sent_times_s[frame] = float(time_s)
+        self._sent_times_s.pop(frame - _MAX_LOOKAHEAD - 1, None)
+
+    def _await_decision(self, deadline_s: float) -> DecisionMessage | None:
+        # Decisions come in order, so one for a later frame also ends the wait.
+        while not self._decided and time.monotonic() < deadline_s + GRACE_S:
+            message = self._subscriber.next_decision(deadline_s)
+            if message is None:
+                break
+            # The echoed time tells this client's decisions from those of an earlier one.
+            sent_s = self._sent_times_s.get(message.frame - message.lookahead)
+            if sent_s is not None and sent_s == message.t and message.lookahead <= _MAX_LOOKAHEAD:
+                self._lookahead = message.lookahead
+                if message.frame >= self._frame:
+                    self._decided[message.frame] = message
+        return self._decided.pop(self._frame, None)
+
+    def _objection(self, message: DecisionMessage | None, tracked: bool, cut: bool) -> str | None:
+        """The reason why the service's decision cannot be obeyed, if there is one."""
+        if message is None:
+            return "first" if self._frame < self._lookahead else "late"
+        if message.kind == "reference":
+            return None
+        if cut or not tracked:  # decided by lookahead, before this was known
+            return "cut" if cut else "untracked"
+        return None if message.reference_frame == self._held_frame else "missing_reference"
+
+    def _is_cut_pending(self) -> bool:
+        return self._cut_frame >= 0 and self._cut_frame + self._lookahead > self._frame

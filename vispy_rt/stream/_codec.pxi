@@ -1,0 +1,223 @@
+# The service's half of docs/messages.md: poses to Requests, and decisions to bytes. The binary
+# forms are copied as they lie in memory, since every supported processor is little-endian.
+
+cdef union Time:
+    double s
+    int64_t ns
+
+cdef struct BinaryPose:
+    char magic[4]
+    uint16_t version
+    uint16_t flags
+    int64_t frame
+    Time time
+    double position_m[3]
+    double rotation[4]
+
+cdef struct BinaryDecision:
+    char magic[4]
+    uint16_t version
+    uint16_t flags
+    int64_t frame
+    Time time
+    int64_t reference_frame
+    double threshold_m
+    double vis
+    uint16_t reason
+    uint16_t lookahead
+    uint32_t reserved
+
+cdef struct Message:
+    const char* topic
+    size_t topic_size
+    const char* body  # no more than MAX_BODY_BYTES of either are there to read
+    size_t body_size
+    int parts
+
+cdef enum Refusal:
+    TOO_LARGE, TOO_DEEP, TOO_MANY_PARTS, BAD_NAME, BAD_JSON, BAD_FIELD, BAD_BINARY, STREAM_LIMIT
+    ACCEPTED
+
+REFUSALS = (
+    "too_large", "too_deep", "too_many_parts", "bad_name", "bad_json", "bad_field", "bad_binary",
+    "stream_limit",
+)
+
+cdef struct Request:
+    string stream  # empty if the message cannot be attributed
+    BinaryPose pose
+    Refusal refusal
+
+cdef uint16_t VERSION = _messages.VERSION, REFERENCE = _messages.REFERENCE
+cdef uint16_t HAS_FRAME = _messages.HAS_FRAME, UNTRACKED = _messages.UNTRACKED, CUT = _messages.CUT
+cdef uint16_t HAS_T = _messages.HAS_T, HAS_T_NS = _messages.HAS_T_NS
+cdef size_t MAX_BODY_BYTES = _limits.MAX_BODY_BYTES, MAX_NAME_BYTES = _limits.MAX_NAME_BYTES
+cdef int MAX_JSON_DEPTH = _limits.MAX_JSON_DEPTH
+cdef int64_t MAX_FRAME = _limits.MAX_FRAME
+cdef string DEFAULT_STREAM = _limits.DEFAULT_STREAM.encode()
+
+cdef object decode_strictly = msgspec.json.Decoder(_messages.PoseMessage).decode
+cdef object encode_json = msgspec.json.Encoder().encode
+cdef object DecisionMessage = _messages.DecisionMessage
+cdef tuple REASONS = _core.REASONS
+
+
+cdef inline bint is_binary(const Message* message) noexcept nogil:
+    return message.body_size >= 4 and memcmp(message.body, b"VRTP", 4) == 0
+
+
+cdef void read_binary(const Message* message, Request* request) noexcept nogil:
+    cdef BinaryPose* pose = &request.pose
+    cdef bint is_pose = message.body_size == sizeof(BinaryPose)
+    if is_pose:
+        memcpy(pose, message.body, sizeof(BinaryPose))
+        is_pose = pose.version == VERSION
+    request.refusal = ACCEPTED
+    if not is_pose:
+        pose.flags = 0
+        request.refusal = TOO_LARGE if message.body_size > MAX_BODY_BYTES else BAD_BINARY
+    elif pose.flags & HAS_FRAME and not 0 <= pose.frame <= MAX_FRAME:
+        pose.flags &= ~HAS_FRAME
+        request.refusal = BAD_FIELD
+    if pose.flags & HAS_T_NS:
+        pose.flags &= ~HAS_T
+    finish(message, message.topic, message.topic_size, is_pose, request)
+
+
+cdef int read_json(const Message* message, Request* request) except -1:
+    cdef bytes body = message.body[:min(message.body_size, MAX_BODY_BYTES)]
+    cdef bytes name
+    refusal, is_pose = None, False
+    if message.body_size > MAX_BODY_BYTES:
+        pose, refusal = _salvage.skim(body), "too_large"
+    elif is_too_deep(message.body, message.body_size):
+        pose, refusal = _salvage.skim(body), "too_deep"
+    else:
+        try:
+            pose, is_pose = decode_strictly(body), True
+        except (msgspec.DecodeError, ValueError):
+            pose, refusal, is_pose = _salvage.salvage(body)
+    request.refusal = ACCEPTED if refusal is None else REFUSALS.index(refusal)
+    copy_fields(pose, &request.pose)
+    if pose.stream:
+        name = (<str>pose.stream).encode("utf-8", "surrogatepass")
+        finish(message, name, len(name), is_pose, request)
+    else:
+        finish(message, message.topic, message.topic_size, is_pose, request)
+    return 0
+
+
+cdef int copy_fields(source, BinaryPose* pose) except -1:
+    pose.flags = (0 if source.tracked else UNTRACKED) | (CUT if source.cut else 0)
+    if source.frame is not None:
+        pose.flags |= HAS_FRAME
+        pose.frame = source.frame
+    if source.t_ns is not None:
+        pose.flags |= HAS_T_NS
+        pose.time.ns = source.t_ns
+    elif source.t is not None:
+        pose.flags |= HAS_T
+        pose.time.s = source.t
+    pose.position_m[0], pose.position_m[1], pose.position_m[2] = source.pos
+    pose.rotation[0], pose.rotation[1], pose.rotation[2], pose.rotation[3] = source.rot
+    return 0
+
+
+cdef void finish(
+    const Message* message, const char* name, size_t name_size, bint is_pose, Request* request
+) noexcept nogil:
+    """Attribute the message to a stream, and blank the pose of one that is refused."""
+    cdef int i
+    request.stream.clear()
+    if message.parts > 2:
+        request.refusal = TOO_MANY_PARTS
+    if name_size > MAX_NAME_BYTES or not is_utf8(name, name_size):
+        request.refusal = BAD_NAME
+    elif name_size > 0:
+        request.stream.append(name, name_size)
+    elif is_pose:
+        request.stream.append(DEFAULT_STREAM)
+    if request.refusal != ACCEPTED:
+        for i in range(3):
+            request.pose.position_m[i] = NAN
+        for i in range(4):
+            request.pose.rotation[i] = NAN
+
+
+cdef inline bint is_utf8(const char* text, size_t size) noexcept nogil:
+    cdef size_t i
+    for i in range(size):
+        if text[i] & 0x80:
+            return decodes_as_utf8(text, size)
+    return True
+
+
+cdef bint decodes_as_utf8(const char* text, size_t size) noexcept with gil:
+    try:
+        text[:size].decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+cdef bint is_too_deep(const char* text, size_t size) noexcept nogil:
+    cdef int depth = 0
+    cdef bint in_string = False
+    cdef size_t i = 0
+    while i < size and depth <= MAX_JSON_DEPTH:
+        if text[i] == c'"':
+            in_string = not in_string
+        elif in_string:
+            i += text[i] == c'\\'
+        elif text[i] == c'[' or text[i] == c'{':
+            depth += 1
+        elif text[i] == c']' or text[i] == c'}':
+            depth -= 1
+        i += 1
+    return depth > MAX_JSON_DEPTH
+
+
+cdef bytes json_of(const string& stream, const BinaryDecision* decision, double arrival_s):
+    cdef double time_s = decision.time.s
+    time_ns = None
+    if decision.flags & HAS_T_NS:
+        time_s, time_ns = decision.time.ns / 1e9, decision.time.ns
+    return encode_json(DecisionMessage(
+        stream.decode("utf-8"),
+        decision.frame,
+        time_s if isfinite(time_s) else arrival_s,
+        "reference" if decision.flags & REFERENCE else "novel",
+        decision.reference_frame,
+        decision.threshold_m,
+        decision.vis,
+        REASONS[<int>decision.reason],
+        time_ns,
+        decision.lookahead,
+    ))
+
+
+def decode_pose(list parts not None):
+    """What the service reads in a message: its pose, or None if it has no stream, and the cause
+    of refusal, if any."""
+    cdef bytes topic = parts[0] if len(parts) > 1 else b""
+    cdef bytes body = parts[len(parts) > 1]
+    cdef Message message = Message(topic, len(topic), body, len(body), len(parts))
+    cdef Request request
+    cdef BinaryPose* pose = &request.pose
+    if is_binary(&message):
+        read_binary(&message, &request)
+    else:
+        read_json(&message, &request)
+    refusal = None if request.refusal == ACCEPTED else REFUSALS[request.refusal]
+    if request.stream.empty():
+        return None, refusal
+    return _messages.PoseMessage(
+        stream=request.stream.decode("utf-8"),
+        frame=pose.frame if pose.flags & HAS_FRAME else None,
+        t=pose.time.s if pose.flags & HAS_T else None,
+        t_ns=pose.time.ns if pose.flags & HAS_T_NS else None,
+        pos=tuple(pose.position_m),
+        rot=tuple(pose.rotation),
+        tracked=not pose.flags & UNTRACKED,
+        cut=bool(pose.flags & CUT),
+    ), refusal

@@ -1,0 +1,107 @@
+"""CURVE keys, and the ZeroMQ certificate files that hold them."""
+
+import errno
+import logging
+import os
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import zmq
+from zmq.auth.certs import load_certificate
+from zmq.utils import z85
+
+from vispy_rt._files import atomic_write
+
+_log = logging.getLogger(__name__)
+_Path = str | os.PathLike[str]
+_KEY_CHARACTERS = 40
+_MAX_FILE_BYTES = 64 * 1024
+
+
+@dataclass(frozen=True)
+class Keys:
+    """One side's CURVE keys. Make them with `Keys.server` or `Keys.client`."""
+
+    _secret: bytes = field(repr=False)
+    _server: bytes | None = None
+    _allowed: frozenset[bytes] | None = None
+
+    @classmethod
+    def server(cls, key: _Path, allow: Iterable[_Path] | _Path | None = None) -> "Keys":
+        """Serve with the secret key in the file `key`.
+
+        `allow` names the clients' public keys: files, or folders of `*.key`. With None, any client
+        that knows the server's public key is let in.
+        """
+        if allow is None:
+            return cls(_read_secret(key))
+        places = [allow] if isinstance(allow, str | os.PathLike) else allow
+        allowed = frozenset(_read(file)[0] for place in places for file in _key_files(Path(place)))
+        return cls(_read_secret(key), _allowed=allowed)
+
+    @classmethod
+    def client(cls, server_key: _Path, key: _Path | None = None) -> "Keys":
+        """Trust the public key in the file `server_key`. Without `key`, use a throwaway one."""
+        secret = zmq.curve_keypair()[1] if key is None else _read_secret(key)
+        return cls(secret, _server=_read(server_key)[0])
+
+    def _apply(self, socket: "zmq.Socket[bytes]") -> None:
+        socket.curve_secretkey = self._secret
+        if self._server is None:
+            socket.curve_server = True
+        else:
+            socket.curve_publickey = zmq.curve_public(self._secret)
+            socket.curve_serverkey = self._server
+
+
+def write_key_pair(name: _Path) -> tuple[Path, Path]:
+    """Write a new NAME.key and NAME.key_secret. Only its owner can read the second."""
+    public_file, secret_file = Path(f"{name}.key"), Path(f"{name}.key_secret")
+    for path in (public_file, secret_file):
+        if os.path.lexists(path):
+            raise FileExistsError(errno.EEXIST, "exists; keys are never overwritten", str(path))
+    public, secret = zmq.curve_keypair()
+    certificate = b'metadata\n    version = "1"\ncurve\n    public-key = "%s"\n' % public
+    with atomic_write(secret_file, mode=0o600) as file:
+        file.write(b"# A secret CURVE key. Never share this file.\n")
+        file.write(certificate + b'    secret-key = "%s"\n' % secret)
+    with atomic_write(public_file) as file:
+        file.write(b"# A public CURVE key.\n" + certificate)
+    return public_file, secret_file
+
+
+def _key_files(place: Path) -> list[Path]:
+    files = sorted(place.glob("*.key")) if place.is_dir() else [place]
+    if not files:
+        raise ValueError(f"{place} holds no *.key file")
+    return files
+
+
+def _read_secret(path: _Path) -> bytes:
+    secret = _read(path)[1]
+    if secret is None:
+        raise ValueError(f"{path} holds only a public key; give the .key_secret file")
+    if os.name == "posix" and os.stat(path).st_mode & 0o077:
+        _log.warning("other users have access to the secret key %s; chmod 600 it", path)
+    return secret
+
+
+def _read(path: _Path) -> tuple[bytes, bytes | None]:
+    is_small = os.stat(path).st_size <= _MAX_FILE_BYTES
+    try:
+        if is_small and os.path.isfile(path):
+            public, secret = load_certificate(path)
+            if _is_key(public) and (secret is None or _is_key(secret)):
+                return public, secret
+    except (ValueError, IndexError):
+        pass
+    raise ValueError(f"{path} is not a CURVE key file; make one with `vispy-rt keygen`")
+
+
+def _is_key(text: bytes) -> bool:
+    try:
+        return len(text) == _KEY_CHARACTERS and bool(z85.decode(text))  # type: ignore[no-untyped-call]
+    except (KeyError, struct.error):
+        return False

@@ -1,0 +1,178 @@
+# distutils: language = c++
+# cython: language_level = 3, cdivision = True, auto_pickle = False
+"""The service's hot loop: receive, decode, step, encode, send.
+
+A binary pose never takes the GIL. A JSON pose takes it once, for msgspec.
+"""
+
+cimport cython
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from cython.operator cimport dereference, preincrement
+from libc.errno cimport EINTR, errno
+from libc.math cimport NAN, ceil, isfinite, log2
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
+from libcpp.atomic cimport atomic
+from libcpp.string cimport string
+from libcpp.unordered_map cimport unordered_map
+from libcpp.vector cimport vector
+
+from vispy_rt cimport capi
+
+import ctypes
+import sys
+
+import msgspec
+import zmq
+
+from vispy_rt import _core
+from vispy_rt.stream import _limits, _messages, _salvage
+
+include "_wire.pxi"
+include "_codec.pxi"
+include "_streams.pxi"
+
+cdef extern from *:
+    """
+    #include <chrono>
+    static double monotonic_s() {
+        const auto now = std::chrono::steady_clock::now().time_since_epoch();
+        return std::chrono::duration<double>(now).count();
+    }
+    """
+    double monotonic_s() noexcept nogil
+
+cdef enum:
+    BUCKETS_AN_OCTAVE = 4
+    BUCKETS = 24 * BUCKETS_AN_OCTAVE + 1  # from 1 µs to 17 s
+
+LATENCY_BOUNDS_S = tuple([1e-6 * 2 ** (i / <double>BUCKETS_AN_OCTAVE) for i in range(BUCKETS)])
+
+
+@cython.final
+cdef class Loop:
+    """Answers poses. One thread calls `run`; any may call `interrupt` and `counters`."""
+
+    cdef Wire poses, decisions
+    cdef Streams streams
+    cdef vector[char] first_part, second_part, discarded
+    cdef Request request
+    cdef atomic[bint] interrupted
+    cdef double start_s, budget_s, tick_s
+    # The counters have one writer and are aligned words, so a reader needs no lock.
+    cdef vector[uint64_t] by_reason, by_refusal, by_latency
+    cdef uint64_t over_budget
+    cdef double latency_sum_s
+
+    def __init__(self, Wire poses, Wire decisions, Streams streams, double budget_s, double tick_s):
+        self.poses, self.decisions, self.streams = poses, decisions, streams
+        self.start_s, self.budget_s, self.tick_s = monotonic_s(), budget_s, tick_s
+        poses.socket.rcvtimeo = round(1000 * tick_s)
+        self.first_part.resize(MAX_BODY_BYTES)
+        self.second_part.resize(MAX_BODY_BYTES)
+        self.discarded.resize(1)
+        self.by_reason.resize(len(REASONS))
+        self.by_refusal.resize(len(REFUSALS))
+        self.by_latency.resize(BUCKETS)
+
+    def run(self):
+        """Serve until `interrupt` is called."""
+        with nogil:
+            self.serve()
+
+    def interrupt(self):
+        """Make `run` return within a tick."""
+        self.interrupted.store(True)
+
+    def counters(self):
+        return {
+            "elapsed_s": self.clock_s(),
+            "streams": self.streams.table.size(),
+            "reasons": dict(zip(REASONS, self.by_reason)),
+            "refusals": dict(zip(REFUSALS, self.by_refusal)),
+            "over_budget": self.over_budget,
+            "latency_counts": tuple(self.by_latency),
+            "latency_sum_s": self.latency_sum_s,
+        }
+
+    cdef int serve(self) except -1 nogil:
+        cdef Message message
+        cdef double now_s = self.clock_s()
+        cdef double busy_since_s = now_s, next_tick_s = now_s
+        cdef bint has_message
+        while not self.interrupted.load():
+            has_message = self.receive(&message, DONTWAIT)
+            if not has_message:
+                has_message = self.receive(&message, 0)
+                now_s = busy_since_s = self.clock_s()
+            if has_message and self.answer(&message, now_s):
+                # A queued pose has no timestamp, but it came after the queue was last empty.
+                now_s = self.clock_s()
+                self.count_latency(now_s - busy_since_s)
+            elif has_message:
+                now_s = self.clock_s()
+            if now_s >= next_tick_s:
+                next_tick_s = now_s + self.tick_s
+                self.streams.expire(now_s)
+                self.decisions.option(EVENTS)  # lets an idle socket free its departed subscribers
+        self.interrupted.store(False)
+        return 0
+
+    cdef inline double clock_s(self) noexcept nogil:
+        return monotonic_s() - self.start_s
+
+    cdef bint receive(self, Message* message, int flags) noexcept nogil:
+        cdef int size = self.poses.receive(self.first_part.data(), MAX_BODY_BYTES, flags)
+        if size < 0:
+            return False
+        message.topic, message.topic_size = self.first_part.data(), 0
+        message.body, message.body_size, message.parts = self.first_part.data(), size, 1
+        while self.poses.option(RCVMORE):
+            if message.parts == 1:
+                size = self.poses.receive(self.second_part.data(), MAX_BODY_BYTES, 0)
+                if size >= 0:
+                    message.topic_size = message.body_size
+                    message.body, message.body_size = self.second_part.data(), size
+            else:
+                size = self.poses.receive(self.discarded.data(), 1, 0)
+            message.parts += size >= 0  # after a signal, the same part is tried again
+        return True
+
+    cdef int answer(self, const Message* message, double now_s) except -1 nogil:
+        """Send the message's decision, and return 1, if it can be attributed to a stream."""
+        cdef BinaryDecision decision
+        if not is_binary(message):
+            return self.answer_json(message, now_s)
+        read_binary(message, &self.request)
+        if not self.decide(now_s, &decision):
+            return 0
+        self.send(<const char*>&decision, sizeof(decision))
+        return 1
+
+    cdef int answer_json(self, const Message* message, double now_s) except -1 with gil:
+        cdef BinaryDecision decision
+        read_json(message, &self.request)
+        if not self.decide(now_s, &decision):
+            return 0
+        body = json_of(self.request.stream, &decision, now_s)
+        self.send(body, len(body))
+        return 1
+
+    cdef bint decide(self, double now_s, BinaryDecision* decision) noexcept nogil:
+        cdef bint is_attributed = not self.request.stream.empty()
+        if is_attributed:
+            self.streams.decide(&self.request, now_s, decision)
+            self.by_reason[decision.reason] += 1
+        if self.request.refusal != ACCEPTED:
+            self.by_refusal[<size_t>self.request.refusal] += 1
+        return is_attributed
+
+    cdef inline void send(self, const char* body, size_t size) noexcept nogil:
+        self.decisions.send(self.request.stream.data(), self.request.stream.size(), SNDMORE)
+        self.decisions.send(body, size, 0)
+
+    cdef inline void count_latency(self, double latency_s) noexcept nogil:
+        cdef double octaves = log2(max(1.0, 1e6 * latency_s))
+        self.by_latency[min(<int>ceil(octaves * <int>BUCKETS_AN_OCTAVE), <int>BUCKETS - 1)] += 1
+        self.latency_sum_s += latency_s
+        self.over_budget += latency_s > self.budget_s

@@ -1,0 +1,129 @@
+"""The service: the hot loop in one thread, and all that could stall it in another."""
+
+import atexit
+import threading
+from collections.abc import Iterable
+
+import zmq
+
+from vispy_rt import Scheduler, _core
+from vispy_rt.stream import _limits, _loop
+from vispy_rt.stream._keys import Keys
+from vispy_rt.stream._sockets import TICK_S, Peer
+from vispy_rt.stream._stats import Stats, listed
+from vispy_rt.stream._throttle import Throttle
+
+
+class Service(Peer):
+    """Answers every pose with a decision, in threads of its own, from now until `close`.
+
+    Each stream gets a clone of `scheduler`. Poses are in `axes`. With `topics`, only poses whose
+    topic starts with one of them are taken. Streams past `max_streams` get references until others
+    have been silent for `idle_s`.
+    """
+
+    def __init__(
+        self,
+        scheduler: Scheduler | None = None,
+        *,
+        poses: str = _limits.POSES_ENDPOINT,
+        decisions: str = _limits.DECISIONS_ENDPOINT,
+        bind_poses: bool = True,
+        bind_decisions: bool = True,
+        axes: str = "openxr",
+        topics: Iterable[str] = (),
+        keys: Keys | None = None,
+        max_streams: int = _limits.MAX_STREAMS,
+        idle_s: float = _limits.IDLE_S,
+        budget_s: float = _limits.BUDGET_S,
+    ) -> None:
+        _check(axes, max_streams, idle_s, budget_s)
+        streams = _loop.Streams(scheduler or Scheduler(), axes, max_streams, idle_s)
+        prefixes = [topic.encode() for topic in ([topics] if isinstance(topics, str) else topics)]
+        super().__init__(keys)
+        # Decisions first, so that whoever can send a pose can also hear its answer.
+        self._decisions = self._open(zmq.PUB, decisions, bind_decisions)
+        self._poses = self._open(zmq.SUB, poses, bind_poses, prefixes or [b""])
+        wires = _loop.wire_for(self._poses.socket), _loop.wire_for(self._decisions.socket)
+        self._loop = _loop.Loop(*wires, streams, budget_s, TICK_S)
+        self._closing = threading.Event()
+        self._threads = [
+            threading.Thread(target=job, name=f"vispy-rt{job.__name__}", daemon=True)
+            for job in (self._serve, self._supervise)
+        ]
+        for thread in self._threads:
+            thread.start()
+        atexit.register(self.close)  # the loop must not outlive the interpreter's sockets
+
+    @property
+    def poses_endpoint(self) -> str:
+        """Where poses are taken, with the real port in place of a `*`."""
+        return self._poses.endpoint
+
+    @property
+    def decisions_endpoint(self) -> str:
+        """Where decisions are published, with the real port in place of a `*`."""
+        return self._decisions.endpoint
+
+    @property
+    def is_running(self) -> bool:
+        """False once the service has been closed, or has failed."""
+        return not self._closing.is_set()
+
+    def stats(self) -> Stats:
+        """The counters since the start. Any thread may ask."""
+        counters = self._loop.counters()
+        reasons = counters["reasons"]
+        handshakes = self._poses.failed_handshakes + self._decisions.failed_handshakes
+        return Stats(
+            elapsed_s=counters["elapsed_s"],
+            streams=counters["streams"],
+            decisions=sum(reasons.values()),
+            references={name: count for name, count in reasons.items() if name != "reuse"},
+            refusals={**counters["refusals"], "handshake": handshakes},
+            over_budget=counters["over_budget"],
+            _latency_counts=counters["latency_counts"],
+            _latency_sum_s=counters["latency_sum_s"],
+        )
+
+    def close(self) -> None:
+        """Stop serving, and free the endpoints."""
+        atexit.unregister(self.close)
+        self._closing.set()
+        self._loop.interrupt()
+        for thread in self._threads:
+            thread.join()
+        super().close()
+
+    def _serve(self) -> None:
+        try:
+            while not self._closing.is_set():
+                self._loop.run()
+                for link in self._links:
+                    link.reconnect()
+        finally:
+            self._closing.set()
+
+    def _supervise(self) -> None:
+        # Logging happens here, so that a blocked standard error cannot hold up a decision.
+        throttle, reported = Throttle(), None
+        while not self._closing.wait(TICK_S):
+            for link in self._links:
+                link.read_events()
+                if link.is_abandoned:
+                    self._loop.interrupt()
+            stats = self.stats()
+            refusals = (stats.since(reported) if reported else stats).refusals
+            if any(refusals.values()) and throttle.warn(f"refused messages: {listed(refusals)}"):
+                reported = stats
+
+
+def _check(axes: str, max_streams: int, idle_s: float, budget_s: float) -> None:
+    if axes not in _core.AXES:
+        raise ValueError(f"axes are one of {', '.join(_core.AXES)}, not {axes!r}")
+    if not 1 <= max_streams <= 1_000_000:
+        raise ValueError(f"the limit on streams is from 1 to 1000000, not {max_streams}")
+    if not idle_s > 0:
+        raise ValueError(f"the idle time must be above 0, not {idle_s}")
+    if not budget_s > 0:
+        raise ValueError(f"the budget must be above 0, not {budget_s}")

@@ -1,0 +1,197 @@
+"""ZeroMQ sockets that are bounded, authenticated, and never silently dead."""
+
+import logging
+import math
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeVar
+
+import zmq
+from zmq.utils.monitor import parse_monitor_message
+
+from vispy_rt.stream import _endpoints, _limits
+from vispy_rt.stream._keys import Keys
+from vispy_rt.stream._throttle import Throttle
+
+if TYPE_CHECKING:
+    from zmq.auth.thread import ThreadAuthenticator
+
+_log = logging.getLogger(__name__)
+_Self = TypeVar("_Self", bound="Peer")
+
+TICK_S = 0.1
+_FLUSH_MS = 500
+_HANDSHAKE_HINTS = {
+    zmq.EVENT_HANDSHAKE_FAILED_AUTH: "the client's key is not among the allowed ones",
+    zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL: "a wrong server key, or CURVE on one side only",
+    zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL: "the peer hung up; check the keys and the socket types",
+}
+_EVENTS = (
+    sum(_HANDSHAKE_HINTS)
+    | zmq.EVENT_HANDSHAKE_SUCCEEDED
+    | zmq.EVENT_DISCONNECTED
+    | zmq.EVENT_CONNECT_RETRIED
+)
+
+
+class Link:
+    """One socket at one endpoint, and the monitor that tells what happens to it."""
+
+    def __init__(
+        self,
+        context: "zmq.Context[zmq.Socket[bytes]]",
+        kind: int,
+        endpoint: str,
+        bind: bool,
+        keys: Keys | None,
+        topics: Iterable[bytes],
+    ) -> None:
+        self.endpoint = _endpoints.checked(endpoint, bind)
+        self.failed_handshakes = 0
+        self.is_connected = False  # kept by connecting sockets only
+        self._binds = bind
+        self._dropped_s = math.inf
+        self._throttle = Throttle()
+        self.socket = _configured(context.socket(kind), self.endpoint, bind)
+        self._monitor = context.socket(zmq.PAIR)
+        try:
+            self._open(keys, topics)
+        except zmq.ZMQError as error:
+            self.close()
+            verb = "bind" if bind else "connect to"
+            raise OSError(
+                error.errno, f"cannot {verb} {endpoint}: {zmq.strerror(error.errno or 0)}"
+            ) from None
+        if keys is None and not _endpoints.is_local(self.endpoint):
+            _log.warning(
+                "%s is not loopback and is not encrypted, and head motion identifies people; "
+                "use CURVE keys (see `vispy-rt keygen`)",
+                endpoint,
+            )
+
+    def _open(self, keys: Keys | None, topics: Iterable[bytes]) -> None:
+        if keys:
+            keys._apply(self.socket)
+        for topic in topics:
+            self.socket.subscribe(topic)
+        events = f"inproc://events-{id(self)}"
+        self.socket.monitor(events, _EVENTS)
+        self._monitor.rcvhwm = 0  # a full monitor would block libzmq's I/O thread
+        self._monitor.connect(events)
+        if self._binds:
+            self.socket.bind(self.endpoint)
+            self.endpoint = self.socket.getsockopt_string(zmq.LAST_ENDPOINT)
+        else:
+            self.socket.connect(self.endpoint)
+
+    def read_events(self) -> None:
+        """Report failed handshakes and note lost connections. This leaves the socket alone."""
+        while self._monitor.poll(0):
+            event = parse_monitor_message(self._monitor.recv_multipart())["event"]
+            if event in _HANDSHAKE_HINTS:
+                self.failed_handshakes += 1
+                hint = _HANDSHAKE_HINTS[event]
+                self._throttle.warn(f"a handshake failed at {self.endpoint}: {hint}")
+            elif not self._binds:
+                self.is_connected = event == zmq.EVENT_HANDSHAKE_SUCCEEDED
+                self._dropped_s = time.monotonic() if event == zmq.EVENT_DISCONNECTED else math.inf
+
+    @property
+    def is_abandoned(self) -> bool:
+        """libzmq retries at once after most drops, but never after a protocol error."""
+        return time.monotonic() - self._dropped_s > TICK_S
+
+    def reconnect(self) -> None:
+        """Connect anew if libzmq has given up. Call it from the thread that uses the socket."""
+        if self.is_abandoned:
+            self._dropped_s = math.inf
+            self._throttle.warn(f"reconnecting to {self.endpoint} after a refused message")
+            self.socket.disconnect(self.endpoint)
+            self.socket.connect(self.endpoint)
+
+    def close(self) -> None:
+        self.socket.disable_monitor()
+        self._monitor.close(0)
+        self.socket.close()
+
+
+class Peer:
+    """The owner of some links, their context and their authenticator."""
+
+    def __init__(self, keys: Keys | None) -> None:
+        self._keys = keys
+        self._links: list[Link] = []
+        self._next_tick_s = 0.0
+        self._context = zmq.Context()
+        self._authenticator = _start_authenticator(self._context, keys)
+
+    def _open(self, kind: int, endpoint: str, bind: bool, topics: Iterable[bytes] = ()) -> Link:
+        try:
+            self._links.append(Link(self._context, kind, endpoint, bind, self._keys, topics))
+        except BaseException:
+            Peer.close(self)
+            raise
+        return self._links[-1]
+
+    def _tend(self) -> None:
+        """Look after the links, once a tick at most."""
+        if time.monotonic() >= self._next_tick_s:
+            self._next_tick_s = time.monotonic() + TICK_S
+            self._on_tick()
+
+    def _on_tick(self) -> None:
+        for link in self._links:
+            link.read_events()
+            link.reconnect()
+
+    def close(self) -> None:
+        """Close the sockets, giving queued messages a moment to leave."""
+        while self._links:
+            self._links.pop().close()
+        if self._authenticator:
+            self._authenticator.stop()
+        self._context.term()
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _configured(socket: "zmq.Socket[bytes]", endpoint: str, bind: bool) -> "zmq.Socket[bytes]":
+    socket.linger = 0 if socket.type == zmq.SUB else _FLUSH_MS
+    socket.sndhwm = socket.rcvhwm = _limits.QUEUE_MESSAGES
+    socket.maxmsgsize = _limits.MAX_WIRE_BYTES
+    socket.backlog = 1024  # every headset reconnects at once after a restart
+    socket.ipv6 = endpoint.startswith("tcp://[")
+    # Keep nothing for a peer that is away: it would be stale by the time it was delivered.
+    socket.immediate = not bind and socket.type != zmq.SUB
+    # TCP's own probes find a dead network. ZMTP heartbeats can abort libzmq when a queue is full.
+    socket.tcp_keepalive = 1
+    socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl, socket.tcp_keepalive_cnt = 5, 1, 5
+    return socket
+
+
+class _AllowList:
+    def __init__(self, allowed: frozenset[bytes]) -> None:
+        self._allowed = allowed
+        self._throttle = Throttle()
+
+    def callback(self, domain: str, key: bytes) -> bool:
+        if key not in self._allowed:
+            self._throttle.warn(f"refused the client key {key.decode()}")
+        return key in self._allowed
+
+
+def _start_authenticator(
+    context: "zmq.Context[zmq.Socket[bytes]]", keys: Keys | None
+) -> "ThreadAuthenticator | None":
+    if keys is None or keys._allowed is None:
+        return None
+    from zmq.auth.thread import ThreadAuthenticator  # slow to import
+
+    authenticator = ThreadAuthenticator(context)
+    authenticator.configure_curve_callback("*", _AllowList(keys._allowed))
+    authenticator.start()
+    return authenticator

@@ -1,0 +1,114 @@
+# One scheduler for each stream, in a table of bounded size.
+
+cdef struct Stream:
+    capi.vispy_rt_scheduler* scheduler
+    double last_seen_s
+    int64_t origin_ns  # taken off t_ns, since a double cannot hold a date to the nanosecond
+    bint has_origin
+    bint has_sent_a_pose
+
+
+@cython.final
+cdef class Streams:
+    cdef unordered_map[string, Stream] table
+    cdef object template  # keeps `original` alive
+    cdef const capi.vispy_rt_scheduler* original
+    cdef size_t capacity
+    cdef double idle_s, far_plane_m
+    cdef int axes, lookahead
+
+    def __init__(self, template, str axes, size_t capacity, double idle_s):
+        self.template = template
+        self.original = <capi.vispy_rt_scheduler*>PyCapsule_GetPointer(
+            template._handle(), b"vispy_rt_scheduler"
+        )
+        self.axes = _core.AXES.index(axes)
+        self.capacity, self.idle_s = capacity, idle_s
+        self.far_plane_m = template.settings.far_plane_m
+        self.lookahead = template.settings.lookahead_frames
+
+    def __dealloc__(self):
+        for entry in self.table:
+            capi.vispy_rt_destroy(entry.second.scheduler)
+
+    cdef void decide(self, Request* request, double now_s, BinaryDecision* reply) noexcept nogil:
+        cdef const BinaryPose* pose = &request.pose
+        cdef Stream* stream = self.find(request.stream)
+        memcpy(reply.magic, b"VRTD", 4)
+        reply.version, reply.lookahead, reply.reserved = VERSION, self.lookahead, 0
+        reply.flags = pose.flags & (HAS_T | HAS_T_NS)
+        reply.time = pose.time
+        if not reply.flags:
+            reply.time.s = now_s
+        if stream == NULL:
+            request.refusal = STREAM_LIMIT
+            reply.flags |= REFERENCE
+            reply.frame = (pose.frame if pose.flags & HAS_FRAME else 0) + self.lookahead
+            reply.reference_frame, reply.threshold_m, reply.vis = reply.frame, self.far_plane_m, 1
+            reply.reason = capi.VISPY_RT_REASON_STREAM_LIMIT
+            return
+        stream.last_seen_s = now_s
+        self.step(stream, pose, now_s, reply)
+        if request.refusal == ACCEPTED:
+            stream.has_sent_a_pose = True
+        else:  # its pose is NaN, so the scheduler has counted the frame and chosen a reference
+            reply.reason = capi.VISPY_RT_REASON_MALFORMED
+
+    cdef void step(
+        self, Stream* stream, const BinaryPose* sent, double now_s, BinaryDecision* reply
+    ) noexcept nogil:
+        cdef capi.vispy_rt_pose pose
+        cdef capi.vispy_rt_decision decision
+        pose.struct_size, decision.struct_size = sizeof(pose), sizeof(decision)
+        pose.flags = sent.flags & (HAS_FRAME | UNTRACKED | CUT)  # the C API's own values
+        pose.frame = sent.frame if sent.flags & HAS_FRAME else 0
+        if sent.flags & (HAS_T | HAS_T_NS):
+            pose.time_s = stream_time_s(stream, sent)
+        else:
+            pose.flags |= capi.VISPY_RT_POSE_ARRIVAL_TIME
+            pose.time_s = now_s
+        memcpy(pose.position_m, sent.position_m, sizeof(pose.position_m))
+        memcpy(pose.rotation, sent.rotation, sizeof(pose.rotation))
+        capi.vispy_rt_pose_to_openxr(self.axes, &pose)
+        capi.vispy_rt_step(stream.scheduler, &pose, &decision)
+        reply.flags |= REFERENCE if decision.is_reference else 0
+        reply.frame, reply.reference_frame = decision.frame, decision.reference_frame
+        reply.threshold_m, reply.vis = decision.threshold_m, decision.vis
+        reply.reason = decision.reason
+
+    cdef Stream* find(self, const string& name) noexcept nogil:
+        """The stream of this name, made if need be; null if there is no room for it."""
+        cdef unordered_map[string, Stream].iterator entry = self.table.find(name)
+        cdef capi.vispy_rt_scheduler* scheduler = NULL
+        cdef Stream* stream
+        if entry != self.table.end():
+            return &dereference(entry).second
+        if self.table.size() >= self.capacity:
+            return NULL
+        if capi.vispy_rt_clone(self.original, &scheduler) != capi.VISPY_RT_OK:
+            return NULL
+        stream = &self.table[name]  # zeroed
+        stream.scheduler = scheduler
+        return stream
+
+    cdef void expire(self, double now_s) noexcept nogil:
+        """Drop idle streams and, if room is short, those that have only ever sent rubbish."""
+        cdef bint is_full = self.table.size() >= self.capacity
+        cdef unordered_map[string, Stream].iterator entry = self.table.begin()
+        cdef Stream* stream
+        while entry != self.table.end():
+            stream = &dereference(entry).second
+            if now_s - stream.last_seen_s > self.idle_s or (is_full and not stream.has_sent_a_pose):
+                capi.vispy_rt_destroy(stream.scheduler)
+                entry = self.table.erase(entry)
+            else:
+                preincrement(entry)
+
+
+cdef inline double stream_time_s(Stream* stream, const BinaryPose* pose) noexcept nogil:
+    cdef bint in_ns = pose.flags & HAS_T_NS
+    if not stream.has_origin:
+        stream.origin_ns, stream.has_origin = pose.time.ns if in_ns else 0, True
+    if in_ns:  # unsigned, so that an absurd time wraps instead of overflowing
+        return <int64_t>(<uint64_t>pose.time.ns - <uint64_t>stream.origin_ns) / 1e9
+    return pose.time.s - stream.origin_ns / 1e9
