@@ -97,9 +97,9 @@ vispy_rt_status vispy_rt_create(const vispy_rt_settings* settings, const char* p
         if (settings && !fits<vispy_rt_settings>(settings->struct_size)) {
             return VISPY_RT_INVALID_STRUCT_SIZE;
         }
-        *scheduler = new vispy_rt_scheduler(
-            std::make_shared<const Model>(settings ? *settings : default_settings(),
-                                          profile_json ? profile_json : builtin_profile("headset")));
+        *scheduler = new vispy_rt_scheduler(std::make_shared<const Model>(
+            settings ? *settings : default_settings(),
+            profile_json ? profile_json : builtin_profile("headset")));
         return VISPY_RT_OK;
     };
     return guarded(create, error, error_capacity);
@@ -119,21 +119,17 @@ void vispy_rt_destroy(vispy_rt_scheduler* scheduler) { delete scheduler; }
 vispy_rt_status vispy_rt_step(vispy_rt_scheduler* scheduler, const vispy_rt_pose* pose,
                               vispy_rt_decision* decision) {
     if (!decision) return VISPY_RT_INVALID_ARGUMENT;
-    if (!fits<vispy_rt_decision>(decision->struct_size)) {
-        decision->is_reference = 1;  // every version has this field, and its size may be unset
-        return VISPY_RT_INVALID_STRUCT_SIZE;
+    const bool decision_fits = fits<vispy_rt_decision>(decision->struct_size);
+    if (scheduler && pose && decision_fits && fits<vispy_rt_pose>(pose->struct_size)) {
+        store(scheduler->step(*pose), decision);
+        return VISPY_RT_OK;
     }
-    if (!scheduler) {
-        store({0, 1, 0, 0, DBL_MAX, 1, VISPY_RT_REASON_INVALID_POSE, 0}, decision);
-        return VISPY_RT_INVALID_ARGUMENT;
-    }
-    if (!pose || !fits<vispy_rt_pose>(pose->struct_size)) {
-        // The caller will render a reference, so the scheduler must know of it too.
-        store(scheduler->step(vispy_rt_pose{}), decision);
-        return pose ? VISPY_RT_INVALID_STRUCT_SIZE : VISPY_RT_INVALID_ARGUMENT;
-    }
-    store(scheduler->step(*pose), decision);
-    return VISPY_RT_OK;
+    // The caller will render a reference, so the scheduler must know of it: it gets a void pose.
+    vispy_rt_decision fallback{0, 1, 0, 0, DBL_MAX, 1, VISPY_RT_REASON_INVALID_POSE, 0};
+    if (scheduler) fallback = scheduler->step(vispy_rt_pose{});
+    if (decision_fits) store(fallback, decision);
+    decision->is_reference = 1;  // every version has this field, even if struct_size is unset
+    return scheduler && pose ? VISPY_RT_INVALID_STRUCT_SIZE : VISPY_RT_INVALID_ARGUMENT;
 }
 
 vispy_rt_status vispy_rt_pose_to_openxr(int32_t axes, vispy_rt_pose* pose) {

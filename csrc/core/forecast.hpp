@@ -38,13 +38,17 @@ private:
         return pending_[static_cast<std::size_t>(frame) % pending_.size()];
     }
 
-    std::vector<Pending> pending_;
+    void learn_errors(const Pending& due, double dt) noexcept;
+    void adapt_margin(const Model& model, const Pending& due) noexcept;
+
+    std::vector<Pending> pending_;  // by frame, modulo the lookahead
     Camera camera_{};
     Camera shown_reference_{};  // the newest reference whose pose has arrived
     Angles turn_rate_{};
-    Angles turn_error_{};
+    // The recent mean errors of the forecast, and how many of them to allow for.
+    Angles turn_error_;
     double position_error_m_ = 0;
-    double margin_;
+    double margin_ = 1.5;
     std::int64_t first_sound_frame_ = 0;
 };
 

@@ -14,9 +14,7 @@ constexpr std::string_view kDigits = "0123456789";
 
 class Parser {
 public:
-    explicit Parser(std::string_view text) : text_(text) {
-        numbers_.imbue(std::locale::classic());
-    }
+    explicit Parser(std::string_view text) : text_(text) { numbers_.imbue(std::locale::classic()); }
 
     Json document() {
         take("\xEF\xBB\xBF");

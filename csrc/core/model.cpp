@@ -54,9 +54,4 @@ Model::Model(const vispy_rt_settings& given, std::string_view json)
       scene_cost(given),
       travel(profile.walk, settings.order, settings.max_age_s) {}
 
-Travel Model::exact_travel(double dt, bool bounded) const noexcept {
-    const UnitTravel unit = unit_travel(profile.walk, dt, settings.order, Start::kAny);
-    return (bounded ? unit.upper_bound() : unit.kept).scaled(profile.walk.speed * dt);
-}
-
 }  // namespace vispy_rt

@@ -38,9 +38,6 @@ struct Model {
     }
     double fov_term(double dt) const noexcept { return fov_term(profile.turns.at(dt), dt); }
 
-    // The truncated sums as they are, computed afresh, or their upper bound.
-    Travel exact_travel(double dt, bool bounded) const noexcept;
-
     vispy_rt_settings settings;
     std::string profile_json;
     Profile profile;

@@ -11,10 +11,10 @@ inline constexpr const char* kPolicyNames[] = {"static", "adaptive", "tracked"};
 inline constexpr const char* kAxesNames[] = {"openxr", "unity", "unreal", "ros"};
 
 inline constexpr const char* kReasonNames[] = {
-    "reuse",        "first",     "far_plane",    "cheaper",      "max_age",
-    "max_interval", "cut",       "untracked",    "invalid_pose", "recovered",
-    "time_reversed", "restart",  "gap",          "snap_turn",    "teleport",
-    "surprise",     "malformed", "stream_limit", "late",         "missing_reference"};
+    "reuse",         "first",     "far_plane",    "cheaper",      "max_age",
+    "max_interval",  "cut",       "untracked",    "invalid_pose", "recovered",
+    "time_reversed", "restart",   "gap",          "snap_turn",    "teleport",
+    "surprise",      "malformed", "stream_limit", "late",         "missing_reference"};
 
 inline constexpr const char* kStatusMessages[] = {
     "ok",

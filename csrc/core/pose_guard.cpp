@@ -102,9 +102,8 @@ double PoseGuard::advance_clock(const vispy_rt_pose& pose, double frames) noexce
     if ((pose.flags & VISPY_RT_POSE_ARRIVAL_TIME) || repeated_times_ == 2) {
         time_s_ += frames * period_.seconds();
     } else {
-        time_s_ = std::max(time_s_, pose.time_s);
-        // Counting may have run ahead of the clock; time still passes while it catches up.
-        if (time_s_ == before && given_dt > 0) time_s_ += given_dt;
+        // Counting may have run ahead of the clock, and time must still pass.
+        time_s_ = pose.time_s > time_s_ ? pose.time_s : time_s_ + given_dt;
     }
     return time_s_ - before;
 }

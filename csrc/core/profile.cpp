@@ -98,8 +98,9 @@ void check_header(const Section& root) {
     }
     const double version = root.number("version", 1, 1e9);
     if (version != kVersion) {
-        throw std::invalid_argument("it has version " + text(version) + ", and this release reads " +
-                                    text(kVersion) + "; upgrade vispy_rt");
+        throw std::invalid_argument("it has version " + text(version) +
+                                    ", and this release reads " + text(kVersion) +
+                                    "; upgrade vispy_rt");
     }
 }
 

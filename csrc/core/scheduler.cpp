@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "core/pose_change.hpp"
-#include "core/tune.hpp"
 
 namespace vispy_rt {
 
@@ -33,13 +32,15 @@ void Scheduler::observe(const Sample& sample, const vispy_rt_pose& pose) noexcep
     if (policy_ != VISPY_RT_POLICY_STATIC) {
         camera_ = Camera::at(position_of(pose), rotation_of(pose));
     }
-    if (learns_ && sample.fault == VISPY_RT_REASON_REUSE) {
+    // A cut may move the camera by too little to show as a jump.
+    const bool is_break = sample.fault != VISPY_RT_REASON_REUSE || (pose.flags & VISPY_RT_POSE_CUT);
+    if (learns_ && is_break) {
+        turn_learner_.restart(camera_.direction);
+        walk_learner_.restart(camera_.position);
+    } else if (learns_) {
         turn_learner_.observe(camera_.direction, sample.dt);
         walk_learner_.observe(camera_.position, sample.dt);
         cycle_.flew |= walk_learner_.in_flight();
-    } else if (learns_) {
-        turn_learner_.restart(camera_.direction);
-        walk_learner_.restart(camera_.position);
     }
     if (forecasts_) forecast_.observe(*model_, sample, camera_);
     if (sample.frame == cycle_.frame) {
@@ -72,17 +73,17 @@ vispy_rt_decision Scheduler::decide(const Sample& sample, std::int64_t frame) no
     if (policy_ == VISPY_RT_POLICY_ADAPTIVE && is_surprise(*split)) {
         return take_reference(sample, VISPY_RT_REASON_SURPRISE);
     }
-    if (policy_ == VISPY_RT_POLICY_TRACKED || (policy_ == 1 && TUNE("ACHEAP", 0) > 0)) {
+    if (policy_ != VISPY_RT_POLICY_STATIC) {
         // Once a frame would cost more than the cycle's mean, every further one raises the mean.
         const double cost = model_->scene_cost(split->threshold_m);
-        if (cost * cycle_.frames > cycle_.cost * TUNE("CHEAPK", 1)) {
+        if (cost * cycle_.frames > cycle_.cost) {
             return take_reference(sample, VISPY_RT_REASON_CHEAPER);
         }
         cycle_.cost += cost;
         cycle_.frames += 1;
     }
-    return {sizeof(vispy_rt_decision), 0,          frame, cycle_.frame, split->threshold_m,
-            split->vis,                VISPY_RT_REASON_REUSE, 0};
+    return {sizeof(vispy_rt_decision), 0, frame, cycle_.frame, split->threshold_m, split->vis,
+            VISPY_RT_REASON_REUSE,     0};
 }
 
 vispy_rt_decision Scheduler::take_reference(const Sample& sample, std::int32_t reason) noexcept {
@@ -104,22 +105,22 @@ Motion Scheduler::expected_motion(double age_s) const noexcept {
 }
 
 Motion Scheduler::learnt_motion(double age_s) const noexcept {
-    const Walk walk = walk_learner_.walk();
-    const Start start = TUNE("COND", 1) == 0 ? Start::kAny : cycle_.flew ? (TUNE("COND", 1) == 2 ? Start::kAny : Start::kFlight) : Start::kPause;
-    const Travel travel = unit_travel(walk, age_s, model_->settings.order, start)
-                              .upper_bound()
-                              .scaled(walk.speed * age_s);
+    const Start start = cycle_.flew ? Start::kFlight : Start::kPause;
+    const Travel travel = travel_bound(walk_learner_.walk(), age_s, model_->settings.order, start);
+    // Never less than what has happened: this covers sway, and the first step after standing still.
     const double moved_m = cycle_.pose_known ? length(camera_.position - reference_.position) : 0;
-    const double least_m = moved_m + length(walk_learner_.velocity()) * std::min(age_s, horizon_s());
+    const double ahead_m = length(walk_learner_.velocity()) * std::min(age_s, horizon_s());
     return {model_->fov_term(turn_learner_.scale_at(age_s), age_s),
-            least_m > travel.mean_m ? Travel::exactly(least_m) : travel};
+            moved_m + ahead_m > travel.mean_m ? Travel::exactly(moved_m + ahead_m) : travel};
 }
 
+// A model is right on average, but after a calm spell it would let a sudden turn break a frame.
 bool Scheduler::is_surprise(const Split& split) const noexcept {
+    constexpr double kWorstLossOverAllowed = 1.5;
     if (!cycle_.pose_known) return false;
     const Motion real = motion_with_roll(reference_, camera_, model_->visibility.fov());
     const double loss = 1 - model_->visibility.worst_beyond(real, split.threshold_m);
-    return loss > TUNE("SURPRISE", 1.5) * (1 - model_->settings.target_vis);
+    return loss > kWorstLossOverAllowed * (1 - model_->settings.target_vis);
 }
 
 std::string Scheduler::profile_json() const {

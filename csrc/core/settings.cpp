@@ -17,7 +17,8 @@ void validate_scene_cost(const vispy_rt_settings& settings) {
         const vispy_rt_cost_point* point = settings.scene_cost + i;
         require_within("a scene_cost distance", point->distance_m, 0, 1e6);
         require_within("a scene_cost share", point->share, 0, 1);
-        if (i > 0 && (point->distance_m <= point[-1].distance_m || point->share < point[-1].share)) {
+        if (i > 0 &&
+            (point->distance_m <= point[-1].distance_m || point->share < point[-1].share)) {
             throw std::invalid_argument("scene_cost distances must rise, and shares must not fall");
         }
     }

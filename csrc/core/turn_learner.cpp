@@ -2,7 +2,6 @@
 
 #include "core/curve.hpp"
 #include "core/profile.hpp"
-#include "core/tune.hpp"
 
 namespace vispy_rt {
 
@@ -15,7 +14,7 @@ TurnLearner::TurnLearner(const TurnScales& prior) noexcept {
 void TurnLearner::restart(Angles direction) noexcept { windows_.fill({direction, 0}); }
 
 void TurnLearner::observe(Angles direction, double dt) noexcept {
-    const double kMemoryS = TUNE("TURN_MEM", 1.5);
+    constexpr double kMemoryS = 1.5;
     for (std::size_t i = 0; i < kLagsS.size(); ++i) {
         Window& window = windows_[i];
         window.elapsed_s += dt;
@@ -37,14 +36,16 @@ TurnScales TurnLearner::scales(const TurnScales& prior) const {
         constexpr double kMaxScale = kMaxScaleDeg * kDegree;
         if (result.dt_s.size() > kMaxKnots) return;
         result.dt_s.push_back(dt);
-        result.scale.push_back({std::min(scale.polar, kMaxScale), std::min(scale.azimuth, kMaxScale)});
+        result.scale.push_back(
+            {std::min(scale.polar, kMaxScale), std::min(scale.azimuth, kMaxScale)});
     };
     for (double lag_s : kLagsS) add(lag_s, scale_at(lag_s));
     const Angles last = result.scale.back();
     for (std::size_t i = 0; i < prior.dt_s.size(); ++i) {
         if (prior.dt_s[i] < 1.5 * kLagsS.back()) continue;
         const Angles scale = prior.scale[i];
-        add(prior.dt_s[i], {std::max(scale.polar, last.polar), std::max(scale.azimuth, last.azimuth)});
+        add(prior.dt_s[i],
+            {std::max(scale.polar, last.polar), std::max(scale.azimuth, last.azimuth)});
     }
     return result;
 }

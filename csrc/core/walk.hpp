@@ -54,6 +54,11 @@ struct UnitTravel {
 // For the step: unchecked, and order <= kMaxStepOrder.
 UnitTravel unit_travel(const Walk& walk, double dt, int order, Start start) noexcept;
 
+// The upper bound in metres, which is what the policies use.
+inline Travel travel_bound(const Walk& walk, double dt, int order, Start start) noexcept {
+    return unit_travel(walk, dt, order, start).upper_bound().scaled(walk.speed * dt);
+}
+
 // All below throw std::invalid_argument on bad input, and std::range_error rather than return
 // a sum that has not converged.
 void validate(const Walk& walk);

@@ -3,16 +3,15 @@
 #include <algorithm>
 
 #include "core/profile.hpp"
-#include "core/tune.hpp"
 
 namespace vispy_rt {
 namespace {
 
-#define kSmoothingS TUNE("SMOOTH", 0.03)
-#define kMemoryS TUNE("WALK_MEM", 4)
-#define kPriorS TUNE("PRIOR", 0.25)
-#define kTakeOffSpeed TUNE("TAKEOFF", 0.15)
-#define kStopSpeed (kTakeOffSpeed * 2 / 3)
+constexpr double kSmoothingS = 0.015;  // of the velocity; about one frame
+constexpr double kMemoryS = 3;
+constexpr double kPriorS = 0.1;
+// A standing head sways more slowly than this. Two speeds keep the state from flickering.
+constexpr double kTakeOffSpeed = 0.2, kStopSpeed = 0.12;
 constexpr double kCornerCosine = 0.866;  // a flight ends after a turn of 30 degrees
 
 }  // namespace

@@ -8,7 +8,9 @@
  * Memory   Only vispy_rt_create, vispy_rt_clone and vispy_rt_export_profile allocate. No function
  *          keeps a pointer that it was given. Returned strings are static.
  * Growth   Set each struct's struct_size to its sizeof. Later releases only append fields, so a
- *          program keeps working without being rebuilt. They may also add reasons and statuses.
+ *          program keeps working without being rebuilt, and a library ignores fields that are newer
+ *          than itself. Appended fields start at a multiple of 8 bytes, so the size always changes.
+ *          Later releases may also add reasons and statuses.
  * Null     No pointer may be null unless its comment says so.
  */
 #ifndef VISPY_RT_H

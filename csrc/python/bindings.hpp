@@ -40,7 +40,8 @@ std::int32_t index_of(const char* what, const std::string& name,
         if (name == names[i]) return static_cast<std::int32_t>(i);
         choices += (i > 0 ? ", " : "") + std::string(names[i]);
     }
-    throw py::value_error(std::string(what) + " must be one of " + choices + ", not '" + name + "'");
+    throw py::value_error(std::string(what) + " must be one of " + choices + ", not '" + name +
+                          "'");
 }
 
 void bind_mathematics(py::module_& module);

@@ -82,7 +82,8 @@ void bind_mathematics(py::module_& module) {
         .def_readonly("speed", &Walk::speed)
         .def_property_readonly("flight_prob", [](const Walk& walk) { return walk.flight_prob(); })
         .def("__repr__", [](const Walk& walk) {
-            return py::str("PositionModel(flight_rate={}, pause_rate={}, no_pause_prob={}, speed={})")
+            return py::str(
+                       "PositionModel(flight_rate={}, pause_rate={}, no_pause_prob={}, speed={})")
                 .format(walk.flight_rate, walk.pause_rate, walk.no_pause_prob, walk.speed);
         });
     bind_moments(walk_class);

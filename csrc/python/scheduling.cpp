@@ -171,8 +171,14 @@ void bind_settings(py::module_& module) {
 Decision make_decision(std::int64_t frame, std::int64_t reference_frame, double threshold_m,
                        double vis, const std::string& reason) {
     const std::int32_t code = index_of("reason", reason, kReasonNames);
-    return {sizeof(Decision), code != VISPY_RT_REASON_REUSE, frame, reference_frame, threshold_m,
-            vis, code, 0};
+    return {sizeof(Decision),
+            code != VISPY_RT_REASON_REUSE,
+            frame,
+            reference_frame,
+            threshold_m,
+            vis,
+            code,
+            0};
 }
 
 py::tuple fields_of(const Decision& decision) {
@@ -184,7 +190,8 @@ void bind_decision(py::module_& module) {
     py::class_<Decision>(module, "Decision", py::is_final(), "What to render for one frame.")
         .def(py::init(&make_decision), "frame"_a, "reference_frame"_a, "threshold_m"_a, "vis"_a,
              "reason"_a)
-        .def_property_readonly("is_reference", [](const Decision& d) { return d.is_reference != 0; })
+        .def_property_readonly("is_reference",
+                               [](const Decision& d) { return d.is_reference != 0; })
         .def_property_readonly(
             "kind", [](const Decision& d) { return d.is_reference ? "reference" : "novel"; })
         .def_readonly("frame", &Decision::frame)
@@ -198,10 +205,13 @@ void bind_decision(py::module_& module) {
             py::is_operator())
         .def("__hash__", [](const Decision& d) { return py::hash(fields_of(d)); })
         .def("__reduce__",
-             [](const Decision& d) { return py::make_tuple(py::type::of<Decision>(), fields_of(d)); })
+             [](const Decision& d) {
+                 return py::make_tuple(py::type::of<Decision>(), fields_of(d));
+             })
         .def("__repr__", [](const Decision& d) {
-            return py::str("Decision(frame={}, reference_frame={}, threshold_m={}, vis={}, reason={!r})")
-                .format(*fields_of(d));
+            return py::
+                str("Decision(frame={}, reference_frame={}, threshold_m={}, vis={}, reason={!r})")
+                    .format(*fields_of(d));
         });
 }
 
@@ -211,7 +221,9 @@ double checked_dt(double dt) {
 }
 
 py::object vis_at(const Model& model, const Array<double>& distance_m, double dt, double fov_term) {
-    const Motion motion{fov_term, model.exact_travel(dt, false)};
+    const Walk& walk = model.profile.walk;
+    const UnitTravel unit = unit_travel(walk, dt, model.settings.order, Start::kAny);
+    const Motion motion{fov_term, unit.kept.scaled(walk.speed * dt)};
     return map_elements(distance_m, [&](double distance) {
         if (!(distance > 0)) refuse("distance_m", "positive", distance);
         return model.visibility.at(motion, distance);
@@ -222,8 +234,9 @@ void bind_visibility(py::module_& module) {
     py::class_<Model, std::shared_ptr<Model>>(module, "VisibilityModel")
         .def(py::init(&make_model), "settings"_a, "profile_json"_a)
         .def(
-            "fov_term", [](const Model& model, double dt) { return model.fov_term(checked_dt(dt)); },
-            "dt"_a, "The expected share of the view that two frames have in common.")
+            "fov_term",
+            [](const Model& model, double dt) { return model.fov_term(checked_dt(dt)); }, "dt"_a,
+            "The expected share of the view that two frames have in common.")
         .def(
             "distance_term",
             [](const Model& model, const Array<double>& distance_m, double dt) {
@@ -239,8 +252,9 @@ void bind_visibility(py::module_& module) {
         .def(
             "threshold_m",
             [](const Model& model, double dt) {
-                const double fov_term = model.fov_term(checked_dt(dt));
-                return threshold_of(model.visibility, {fov_term, model.exact_travel(dt, true)});
+                const Travel travel = travel_bound(model.profile.walk, checked_dt(dt),
+                                                   model.settings.order, Start::kAny);
+                return threshold_of(model.visibility, {model.fov_term(dt), travel});
             },
             "dt"_a, "The threshold of ALG-ViS, computed afresh; None calls for a reference.");
 }

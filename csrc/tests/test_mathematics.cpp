@@ -1,0 +1,88 @@
+#include <cmath>
+#include <random>
+#include <vector>
+
+#include "core/hyp1f1.hpp"
+#include "core/model.hpp"
+#include "tests/check.hpp"
+
+namespace {
+
+using namespace vispy_rt;
+
+bool near(double value, double expected, double tolerance) {
+    return std::abs(value - expected) <= tolerance * std::abs(expected);
+}
+
+TEST(hyp1f1_matches_closed_forms) {
+    for (const double z : {-700.0, -200.0, -3.5, -1e-9, 0.25, 5.0, 200.0, 700.0}) {
+        CHECK(near(hyp1f1(2.5, 2.5, z), std::exp(z), 1e-13));
+        CHECK(near(hyp1f1(1, 2, z), std::expm1(z) / z, 1e-13));
+        const double x = std::sqrt(std::abs(z));
+        CHECK(near(hyp1f1(0.5, 1.5, -x * x), std::sqrt(kPi) * std::erf(x) / (2 * x), 1e-13));
+    }
+}
+
+TEST(every_vector_unit_agrees_with_the_scalar_series) {
+    std::mt19937_64 random(1);
+    std::uniform_real_distribution<double> unit;
+    constexpr std::size_t kCount = 1003;
+    std::vector<double> a(kCount), b(kCount), z(kCount), out(kCount);
+    for (std::size_t i = 0; i < kCount; ++i) {
+        b[i] = 0.01 + 200 * unit(random);
+        a[i] = i % 17 == 0 ? 0 : b[i] * unit(random);
+        z[i] = (i < kCount / 2 ? 5 : 700) * (2 * unit(random) - 1);
+    }
+    for (int level = 0; level <= static_cast<int>(best_vector_unit()); ++level) {
+        hyp1f1(a.data(), b.data(), z.data(), out.data(), kCount, static_cast<VectorUnit>(level));
+        for (std::size_t i = 0; i < kCount; ++i) {
+            CHECK(near(out[i], hyp1f1(a[i], b[i], z[i]), 5e-14));
+        }
+    }
+}
+
+constexpr Walk kWalks[] = {
+    {0.57, 1.47, 0.53, 1.5}, {9, 0.2, 0, 1}, {0.1, 40, 0.9, 3}, {2, 2, 1, 1}};
+
+TEST(the_steps_recurrence_agrees_with_the_general_sums) {
+    for (const Walk& walk : kWalks) {
+        for (const int order : {1, 2, 5, kMaxStepOrder}) {
+            for (const double dt : {0.0, 0.014, 0.3, 2.0}) {
+                for (const Start start : {Start::kAny, Start::kPause, Start::kFlight}) {
+                    const UnitTravel fast = unit_travel(walk, dt, order, start);
+                    const auto sum = [&](double k) {
+                        return unit_moment(walk, k, dt, order, start);
+                    };
+                    CHECK(near(fast.kept.mean_m, sum(0.5), 1e-11));
+                    CHECK(near(fast.kept.mean_square_m2, sum(1), 1e-11));
+                    CHECK(near(2 - fast.uncovered, 1 + sum(0), 1e-11));
+                }
+            }
+        }
+    }
+}
+
+TEST(the_travel_table_follows_the_sums) {
+    for (const Walk& walk : kWalks) {
+        const TravelTable table(walk, 2, 1);
+        for (double dt = 0.001; dt < 1.2; dt += 0.0037) {
+            const Travel exact = travel_bound(walk, dt, 2, Start::kAny);
+            const double reach_m = walk.speed * dt;
+            CHECK(std::abs(table(dt).mean_m - exact.mean_m) < 1e-7 * reach_m);
+            CHECK(std::abs(table(dt).mean_square_m2 - exact.mean_square_m2) <
+                  1e-7 * reach_m * reach_m);
+        }
+    }
+}
+
+TEST(the_bound_is_never_below_the_whole_sum) {
+    for (const Walk& walk : kWalks) {
+        for (const double dt : {0.1, 1.0, 4.0}) {
+            const Travel bound = travel_bound(walk, dt, 2, Start::kAny);
+            CHECK(bound.mean_m >= moment(walk, 0.5, dt, 40, Start::kAny));
+            CHECK(bound.mean_square_m2 >= moment(walk, 1, dt, 40, Start::kAny));
+        }
+    }
+}
+
+}  // namespace
