@@ -34,7 +34,7 @@ else()
                       -fno-fast-math -ffp-contract=off -fno-math-errno -fexceptions)
 endif()
 if(VISPY_RT_SANITIZE)
-  add_compile_options(-fsanitize=${VISPY_RT_SANITIZE} -fno-sanitize-recover=all -g)
+  add_compile_options(-fsanitize=${VISPY_RT_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${VISPY_RT_SANITIZE})
 endif()
 
@@ -52,7 +52,9 @@ add_library(vispy_rt::vispy_rt ALIAS vispy_rt)
 target_include_directories(vispy_rt INTERFACE
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
-if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+if(MINGW)
+  set_property(TARGET vispy_rt PROPERTY PREFIX "")  # .NET looks for vispy_rt.dll
+elseif(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   # Hidden visibility alone still exports the standard library's templates.
   target_link_options(vispy_rt PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/exports.map")
   set_property(TARGET vispy_rt PROPERTY LINK_DEPENDS "${PROJECT_SOURCE_DIR}/exports.map")

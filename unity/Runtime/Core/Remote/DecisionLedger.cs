@@ -20,6 +20,8 @@ namespace VispyRt
 
         public bool HasDecision => frame >= 0 && received[frame % Window]?.Decision.Frame == frame;
 
+        public long LateInARow { get; private set; }
+
         /// <summary>Begins the next frame, and returns the pose to send for it.</summary>
         public CameraPose Begin(CameraPose pose)
         {
@@ -41,8 +43,10 @@ namespace VispyRt
         /// <summary>Ignores a decision that is too late, or that answers someone else's pose.</summary>
         public void Receive(DecisionMessage message)
         {
+            bool inTime = message.Decision.Frame >= frame;
+            LateInARow = inTime ? 0 : LateInARow + 1;
             long poseFrame = PoseFrame(message);
-            if (message.Decision.Frame >= frame && poseFrame >= 0 && poseFrame <= frame
+            if (inTime && poseFrame >= 0 && poseFrame <= frame
                 && Math.Abs(sent[poseFrame % Window].TimeS - message.TimeS) <= EchoToleranceS)
                 received[message.Decision.Frame % Window] = message;
         }

@@ -10,13 +10,11 @@ namespace VispyRt
     public sealed class RemoteScheduler : IDisposable
     {
         const int MaxStreamBytes = 128;
-        // Longer, at any headset's rate, than a connection takes to report a silent service.
-        const int LateFramesToReport = 500;
+        const int LateDecisionsToReport = 200;
         const string AlwaysLate = "decisions arrive after their frames: raise `serve --lookahead`";
 
         readonly DecisionLedger ledger = new DecisionLedger();
         readonly Connection connection;
-        long lateFramesInARow;
 
         /// <summary>Connects in the background, and owns the transport from now on.</summary>
         public RemoteScheduler(
@@ -31,7 +29,7 @@ namespace VispyRt
 
         /// <summary>Why every frame is being rendered in full, or null.</summary>
         public string Problem
-            => connection.Problem ?? (lateFramesInARow >= LateFramesToReport ? AlwaysLate : null);
+            => connection.Problem ?? (ledger.LateInARow >= LateDecisionsToReport ? AlwaysLate : null);
 
         /// <summary>Whether the service's decision for the present frame has arrived.</summary>
         public bool HasDecision
@@ -50,7 +48,6 @@ namespace VispyRt
         public Decision Take()
         {
             Collect();
-            lateFramesInARow = ledger.HasDecision ? 0 : lateFramesInARow + 1;
             return ledger.Take();
         }
 

@@ -1,0 +1,143 @@
+using System;
+using System.Collections.Generic;
+using System.Linq;
+using VispyRt;
+
+static class LedgerTests
+{
+    const int Lookahead = 4;
+
+    /// <summary>A ledger and a real scheduler, joined by a network that the test controls.</summary>
+    class Link
+    {
+        public Func<long, int> DelayFrames = frame => 1;
+        public Func<bool> LosesPose = () => false;
+        public int Cuts;
+        public readonly DecisionLedger Ledger = new DecisionLedger();
+
+        readonly Dictionary<long, List<DecisionMessage>> arrivals = new Dictionary<long, List<DecisionMessage>>();
+        Scheduler service;
+
+        public Link()
+        {
+            SchedulerSettings settings = SchedulerSettings.Default;
+            settings.Policy = Policy.Static;
+            settings.LookaheadFrames = Lookahead;
+            service = new Scheduler(settings);
+        }
+
+        public void RestartService() => service = service.Clone();
+
+        public Decision Step(CameraPose pose)
+        {
+            pose = Ledger.Begin(pose);
+            if (pose.Has(PoseFlags.Cut)) Cuts++;
+            if (!LosesPose())
+                Arrivals(pose.Frame + DelayFrames(pose.Frame)).Add(new DecisionMessage
+                {
+                    Decision = service.Step(pose), TimeS = pose.TimeS, LookaheadFrames = Lookahead,
+                });
+            Arrivals(pose.Frame).ForEach(Ledger.Receive);
+            return Ledger.Take();
+        }
+
+        public Decision[] Run(int frames, Func<long, CameraPose> path)
+            => Enumerable.Range(0, frames).Select(frame => Step(path(frame))).ToArray();
+
+        List<DecisionMessage> Arrivals(long frame)
+            => arrivals.TryGetValue(frame, out var list) ? list : arrivals[frame] = new List<DecisionMessage>();
+    }
+
+    public static void NoLossDelayOrRestartMakesItReuseAFrameThatIsNotHeld()
+    {
+        var random = new Random(2);
+        var link = new Link
+        {
+            DelayFrames = frame => random.Next(30) == 0 ? random.Next(80) : random.Next(Lookahead + 1),
+            LosesPose = () => random.Next(50) == 0,
+        };
+        var counts = new Dictionary<Reason, int>();
+        long held = -1;
+        for (long frame = 0; frame < 20000; frame++)
+        {
+            if (random.Next(500) == 0) link.RestartService();
+            Decision decision = link.Step(Walk.Pose(frame));
+            if (decision.IsReference) held = frame;
+            Expect.Equal(frame, decision.Frame);
+            Expect.Equal(held, decision.ReferenceFrame);
+            counts[decision.Reason] = counts.TryGetValue(decision.Reason, out int count) ? count + 1 : 1;
+        }
+        Expect.True(counts[Reason.Reuse] > 10000 && counts[Reason.Late] > 500 && counts[Reason.MissingReference] > 500);
+    }
+
+    public static void OneLostDecisionCostsOneCut()
+    {
+        long reference = new Link().Run(100, Walk.Pose).Last(each => each.IsReference).Frame;
+        var link = new Link { DelayFrames = frame => frame + Lookahead == reference + 1 ? 1000 : 1 };
+        Reason[] reasons = link.Run(120, Walk.Pose).Select(each => each.Reason).Skip((int)reference + 1).ToArray();
+        Expect.Equal(
+            "Late " + string.Concat(Enumerable.Repeat("MissingReference ", Lookahead + 1)) + "Cut Reuse",
+            string.Join(" ", reasons.Take(Lookahead + 4)));
+        Expect.Equal(1, link.Cuts);
+    }
+
+    public static void DecisionsMadeBeforeABreakAreNotFollowed()
+    {
+        var breaks = new Dictionary<Reason, Func<CameraPose, bool, CameraPose>>
+        {
+            [Reason.Teleport] = (p, first) => { p.X += 10; return p; },
+            [Reason.SnapTurn] = (p, first) => { p.Qy = Math.Sin(Math.PI / 8); p.Qw = Math.Cos(Math.PI / 8); return p; },
+            [Reason.Gap] = (p, first) => { p.TimeS += 60; return p; },
+            [Reason.TimeReversed] = (p, first) => { p.TimeS -= 1; return p; },
+            [Reason.Cut] = (p, first) => { if (first) p.Flags = PoseFlags.Cut; return p; },
+            [Reason.Untracked] = (p, first) => { if (first) p.Flags = PoseFlags.Untracked; return p; },
+            [Reason.InvalidPose] = (p, first) => { if (first) p.Y = double.NaN; return p; },
+        };
+        foreach (var each in breaks)
+            for (int at = 40; at < 60; at++) // every phase of the reference cycle
+            {
+                Decision[] decisions = new Link().Run(
+                    100, n => n < at ? Walk.Pose(n) : each.Value(Walk.Pose(n), n == at));
+                Expect.True(decisions.Skip(at).Take(Lookahead + 1).All(d => d.IsReference));
+                Expect.True(decisions.Skip(at).Take(Lookahead).Any(d => d.Reason == each.Key));
+                Expect.True(decisions.Skip(80).Any(d => !d.IsReference));
+            }
+    }
+
+    public static void TheClientFindsTheSameBreaksAsTheLibrary()
+    {
+        var random = new Random(3);
+        var seen = new HashSet<Reason?>();
+        SchedulerSettings settings = SchedulerSettings.Default;
+        settings.Policy = Policy.Static;
+        var original = new Scheduler(settings);
+        for (int round = 0; round < 3000; round++)
+        {
+            double timeS = Math.Pow(random.NextDouble(), 4) * 0.6 - 0.0001, halfTurn = random.NextDouble() * 0.3;
+            double scale = (round % 2 == 0 ? 1 : -1) * (0.94 + 0.12 * random.NextDouble());
+            var pose = new CameraPose(
+                timeS, random.NextDouble(), 1.6, 0, 0, scale * Math.Sin(halfTurn), 0, scale * Math.Cos(halfTurn));
+            using (Scheduler scheduler = original.Clone())
+            {
+                scheduler.Step(Walk.Pose(0));
+                Reason reason = scheduler.Step(pose).Reason;
+                Reason? expected = reason == Reason.Reuse || reason == Reason.FarPlane ? (Reason?)null : reason;
+                Expect.Equal(expected, PoseBreaks.Between(Walk.Pose(0), pose));
+                seen.Add(expected);
+            }
+        }
+        Expect.Equal(6, seen.Count);
+    }
+
+    public static void AnAnswerToAnotherSendersPoseIsIgnored()
+    {
+        var ledger = new DecisionLedger();
+        ledger.Begin(Walk.Pose(7));
+        var message = new DecisionMessage { Decision = Decision.RenderInFull(0, Reason.First), TimeS = 0 };
+        ledger.Receive(message);
+        Expect.True(!ledger.HasDecision);
+        message.TimeS = Walk.Pose(7).TimeS + 1e-15; // as Mono may read it from JSON
+        ledger.Receive(message);
+        Expect.True(ledger.HasDecision);
+    }
+}
