@@ -63,8 +63,8 @@ class Bridge:
 
     def run(self, stop: threading.Event) -> None:
         """Forward poses until `stop` is set."""
-        # Poses wait in the sockets meanwhile, where they would otherwise be published to nobody.
-        self._publisher.wait_for_subscriber(self._stream or self._name, timeout_s=1.0)
+        # Meanwhile the first poses wait in the sockets, and are not published to nobody.
+        self._publisher.wait_for_subscriber(self._stream or self._name, timeout_s=2.0)
         _log.info("listening on %s", ", ".join(self.addresses))
         next_tick_s = 0.0
         while not stop.is_set():

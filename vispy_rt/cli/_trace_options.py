@@ -15,7 +15,7 @@ _OPTIONS = {
     "axes": (
         "--axes",
         "AXES",
-        "openxr, unity, unreal, ros, or where x, y and z point, such as rdf for right, down, forward",
+        "openxr, unity, unreal, ros, or where x, y and z point, as in rdf (right, down, forward)",
     ),
     "units": (
         "--units",

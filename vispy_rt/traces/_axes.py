@@ -43,9 +43,9 @@ class Axes:
             if np.linalg.det(world @ camera) > 0.5:
                 return cls(name, world, camera)
         raise ValueError(
-            f"--axes: {text!r} is not one of {', '.join(_core.AXES)}, or three letters for where x, "
-            "y and z point (right, left, up, down, forward, back), such as rdf; two sets, "
-            "WORLD/CAMERA, must have the same handedness"
+            f"--axes: {text!r} is not one of {', '.join(_core.AXES)}, or three letters for "
+            "where x, y and z point (right, left, up, down, forward, back), such as rdf; two "
+            "sets, WORLD/CAMERA, must have the same handedness"
         )
 
     @property

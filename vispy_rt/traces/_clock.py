@@ -16,8 +16,9 @@ _DATE_TIME = re.compile(
     r"(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d{1,12}))? ?([AP]M)? ?(?:Z|UTC|([-+])(\d\d):?(\d\d)?)?",
     re.I | re.A,
 )
+_LONG_NUMBER = re.compile(r"\+?([0-9]{16,30})(\.[0-9]*)?")
 _DAY_S = 86_400
-_EXACT_BELOW = 2**53
+
 _DATE_FROM_S = 1e6
 _TYPICAL_RATE_HZ = 72
 # Where each unit's count stands between the years 2001 and 2100.
@@ -36,8 +37,8 @@ class Clock:
 
     def __init__(self, cells: list[str]) -> None:
         self.dated = 2 * sum(bool(_DATE_TIME.fullmatch(cell)) for cell in cells) > len(cells)
-        long = (int(cell) for cell in cells if re.fullmatch(r"\d{16,30}", cell, re.A))
-        self.origin = next((value for value in long if value > _EXACT_BELOW / 10), 0)
+        long = (int(found[1]) for found in map(_LONG_NUMBER.fullmatch, cells) if found)
+        self.origin = next(long, 0)
         self._first: tuple[int, float] | None = None
         self._days = self._last_s = 0
 

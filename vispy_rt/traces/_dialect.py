@@ -1,10 +1,12 @@
 """How a table is punctuated: its delimiter, its decimal mark and any vectors in its cells."""
 
 import csv
+import itertools
 import math
 import re
 import statistics
 from dataclasses import dataclass
+from typing import Literal
 
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None is any run of white space
 _MISSING = re.compile(r"|-|na|n/a|#n/a|null|none|-?nan\(ind\)|-?1\.#(ind|qnan|inf)0*|-?∞", re.I)
@@ -12,7 +14,7 @@ _COMMA_NUMBER = re.compile(r"(?<![\d.,])(\d+),(\d+)(?![\d.]|,\d)")
 _QUOTED_COMMA_NUMBER = re.compile(r'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 # Unity's "(0.1, 1.6, 0.2)", NumPy's "[0.1 1.6 0.2]" and Unreal's "X=0.1 Y=1.6 Z=0.2".
 _VECTOR = re.compile(
-    r'"?(?:[(\[] *((?:[-+\d.]|NaN|nan)[-+\d.,; eENna]{2,200})[)\]]'
+    r'"?(?:[(\[] *([-+\dNn][-+\d.eENna]{0,40}[,; ][-+\d.,; eENna]{1,200})[)\]]'
     r'|\b([XP]=[-+\d.e]+(?: [YZWR]=[-+\d.e]+){2,3}))"?'
 )
 _KEYS = {"PYR": ("pitch", "yaw", "roll"), "XYZ": tuple("xyz"), "XYZW": tuple("xyzw")}
@@ -21,7 +23,7 @@ _KEYS = {"PYR": ("pitch", "yaw", "roll"), "XYZ": tuple("xyz"), "XYZW": tuple("xy
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str | None
-    decimal_comma: bool = False
+    decimal_comma: Literal["", "bare", "quoted"] = ""
     wrapped: bool = False
     """Each row stands in brackets."""
     vectors: bool = False
@@ -36,7 +38,7 @@ class Dialect:
             text = _VECTOR.sub(self._spread, text)
         if not self.decimal_comma:
             return text
-        if self.delimiter == "," and ", " not in text:
+        if self.decimal_comma == "quoted":
             return _QUOTED_COMMA_NUMBER.sub(r"\1.\2", text)
         return ", ".join([part.replace(",", ".") for part in text.split(", ")])
 
@@ -68,19 +70,16 @@ class Dialect:
 
 
 def sniff(lines: list[str]) -> Dialect:
-    """The dialect under which the most cells of a typical line are numbers."""
-    lines = lines[:: len(lines) // 64 + 1]
-    wrapped = _most([line.lstrip()[0] in "[(" and line.rstrip(", ")[-1] in ")]" for line in lines])
+    """The least common delimiter that makes numbers of most of what any could."""
+    lines = lines[:: len(lines) // 32 + 1]
+    wrapped = 2 * sum(map(_is_wrapped, lines)) >= len(lines)
     vectors = not wrapped and any(_VECTOR.search(line) for line in lines)
     text = "\n".join(lines)
-    points = len(re.findall(r"\d\.\d", text))
-    # Where neither mark has been seen yet, a comma that is no delimiter can only be a decimal one.
-    commas = len(_COMMA_NUMBER.findall(text)) >= points
-    candidates = [
-        Dialect(delimiter, commas and (delimiter != "," or _spares_commas(text)), wrapped, vectors)
-        for delimiter in _DELIMITERS
-    ]
-    return max(candidates, key=lambda dialect: _score(dialect, lines))
+    dialects = [Dialect(each, _decimal_comma(text, each), wrapped, vectors) for each in _DELIMITERS]
+    scores = [_score(dialect, lines) for dialect in dialects]
+    return next(
+        each for each, score in zip(dialects, scores, strict=True) if score >= 0.7 * max(scores)
+    )
 
 
 def number(cell: str) -> float:
@@ -105,13 +104,18 @@ def _score(dialect: Dialect, lines: list[str]) -> int:
     return statistics.median_high(sum(map(is_number, dialect.cells(line))) for line in lines)
 
 
-def _spares_commas(text: str) -> bool:
-    """Whether delimiting commas differ from decimal ones, by a space after them or by quotes."""
-    return bool(_QUOTED_COMMA_NUMBER.search(text) or re.search(r"\d,\d+, -?\d+,\d", text))
+def _decimal_comma(text: str, delimiter: str | None) -> Literal["", "bare", "quoted"]:
+    # Where neither mark has been seen yet, a comma that is no delimiter can only be a decimal one.
+    if len(_COMMA_NUMBER.findall(text)) < len(re.findall(r"\d\.\d", text)):
+        return ""
+    if delimiter != "," or re.search(r"\d,\d+, -?\d+,\d", text):
+        return "bare"
+    return "quoted" if _QUOTED_COMMA_NUMBER.search(text) else ""
 
 
-def _most(votes: list[bool]) -> bool:
-    return 2 * sum(votes) >= len(votes)
+def _is_wrapped(line: str) -> bool:
+    depths = list(itertools.accumulate((c in "[(") - (c in "])") for c in line.strip(", ")))
+    return len(depths) > 1 and all(depths[:-1]) and not depths[-1]
 
 
 def _values(vector: re.Match[str]) -> list[str]:

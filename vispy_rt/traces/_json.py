@@ -175,13 +175,13 @@ def _read_objects(
 ) -> Columns:
     """Take each path through the objects as a column, and read them as a table."""
     flat = [dict(_leaves(each)) for each in objects]
-    names = list(max(flat, key=len, default={}))
+    names = max((list(each) for each in flat), key=len, default=[])
     if not names:
         raise ValueError("there are no poses in this file")
     whole = [each for each in flat if 2 * len(each.keys() & names) > len(names)]
     sample = Sample(names, [[each.get(name, "") for name in names] for each in whole])
     layout = detect(sample, spec, notes)
-    decoder = Decoder(layout, sample)
+    decoder = Decoder(layout, sample, notes)
     posed = {
         names[column] for role, column in layout.used() if role in ("x", "qx", "yaw", "tracked")
     }

@@ -18,6 +18,7 @@ from vispy_rt.traces._columns import (
     Columns,
     Floats,
     Labels,
+    Notes,
     quoted,
 )
 from vispy_rt.traces._dialect import number
@@ -75,9 +76,6 @@ def given_layout(spec: str | None, sample: Sample) -> Layout:
         for column, role in enumerate(items):
             if role not in ("", "_", "-"):
                 layout.assign(_role(role), column)
-    columns = [column for _, column in layout.used()]
-    if len(set(columns)) < len(columns):
-        raise ValueError("--columns: one column is given two roles")
     return layout
 
 
@@ -116,11 +114,11 @@ class Codes(dict[str, int]):
 class Decoder:
     """Turns the used cells of each row into numbers, and those into `Columns`."""
 
-    def __init__(self, layout: Layout, sample: Sample) -> None:
-        self._layout, self._sample = layout, sample
+    def __init__(self, layout: Layout, sample: Sample, notes: Notes) -> None:
+        self._layout, self._sample, self._notes = layout, sample, notes
         self._used = sorted(layout.used(), key=lambda pair: pair[1])
         time = layout.roles.get("time")
-        self._clock = Clock([] if time is None else sample.cells(time))
+        self._clock = Clock([] if time is None or layout.own_format else sample.cells(time))
         self._codes = {column: Codes() for role, column in self._used if role in LABELS}
         self.parsers = {column: self._parser(role, column) for role, column in self._used}
 
@@ -166,6 +164,8 @@ class Decoder:
 
     def _labels(self, column: int, codes: Floats) -> Labels:
         texts = [legible(text) for text in self._codes[column]]
+        if texts != list(self._codes[column]):
+            self._notes.warnings.append("the names are not UTF-8, so took them as Windows-1252")
         if not self._layout.own_format:
             texts = [text.strip().strip("\"'") for text in texts]
         names = Codes()

@@ -1,5 +1,6 @@
 """Finding the head's columns from a header."""
 
+import itertools
 import re
 
 import numpy as np
@@ -14,6 +15,7 @@ from vispy_rt.traces._columns import (
     POSITION,
     QUATERNION,
     Clue,
+    Floats,
     Notes,
     quoted,
 )
@@ -140,7 +142,7 @@ def _fill_rotation(
     elif "yaw" in vector.columns:
         _fill(layout, NAMED_ANGLES, columns)
         if layout.roles.setdefault("roll", None) is None:
-            notes.assumed.append("roll: 0, as there is no column for it")
+            notes.warnings.append("found no column for roll, so took it as 0")
     elif given or _are_angles(vector, sample):
         _fill(layout, AXIS_ANGLES, columns)
     else:
@@ -203,7 +205,7 @@ def _clock_rank(column: int, sample: Sample) -> tuple[bool, bool, bool] | None:
     return rising_share(times) > 0.7, distinct > 0.2, not np.isin(steps, (0, 1)).all()
 
 
-def _parsed(clock: Clock, cells: list[str]) -> np.typing.NDArray[np.float64]:
+def _parsed(clock: Clock, cells: list[str]) -> Floats:
     times = []
     for cell in cells:
         try:
@@ -228,7 +230,7 @@ def _label_role(key: str, cells: list[str]) -> str | None:
         return "tracked"
     if booleans and key in FLAGS:
         return key
-    changes = sum(a != b for a, b in zip(cells, cells[1:], strict=False))
+    changes = sum(a != b for a, b in itertools.pairwise(cells))
     if key and _EYE.fullmatch(key) and len(values) == 2 and 2 * changes >= len(cells):
         return "eye"
     if _STREAM.fullmatch(key) and not values <= {"true", "false"}:

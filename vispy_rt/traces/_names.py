@@ -9,7 +9,10 @@ from vispy_rt.traces._units import SYMBOLS
 
 _COMPONENTS = {
     **{axis: axis for axis in (*"xyzw01234", "pitch", "yaw", "roll")},
-    **{"heading": "yaw", "alpha": "pitch", "beta": "yaw", "gamma": "roll"},
+    "heading": "yaw",
+    "alpha": "pitch",  # the paper's names
+    "beta": "yaw",
+    "gamma": "roll",
 }
 _JOINED_UNIT = re.compile(
     r"(?:(?<=[xyz])(?:cm|mm|m)|deg|degrees|rad|radians|(?:milli|micro|nano)?sec(?:ond)?s?"
@@ -23,7 +26,7 @@ _KINDS = {
     "quaternion": r"quaternion|quat|xyzw|wxyz",
     "euler": r"eulerangles?|euler|eul|angles?",
     "rotation": r"rotation|rotator|rot|orientation|orient|ori(?!g)|attitude",
-    "position": r"position|pos(?!e(?!ye))|location|loc(?!al)|translation|trans(?!f)|coord(inate)?s?",
+    "position": r"position|pos(?!e(?!ye))|location|loc(?!al)|translation|trans(?!f)|coord",
 }
 _LETTERS = {"p": "position", "t": "position", "q": "quaternion", "r": "rotation", "e": "euler"}
 _CENTRE_EYE = r"cent(?:er|re)eye|eyecent(?:er|re)$|cyclop\w*eye"

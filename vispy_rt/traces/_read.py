@@ -97,8 +97,8 @@ def _convert(
 def _seconds(columns: Columns, longest: Stream, unit: str | None, notes: Notes) -> Floats:
     if "time" not in columns.numbers:
         raise ValueError(
-            "found no time column: name it with --columns time=NAME, or give the frame rate "
-            "with --rate HZ"
+            "found no time column that it can read: name it with --columns time=NAME, or give the "
+            "frame rate with --rate HZ"
         )
     times = columns.numbers["time"]
     if "nanoseconds" in columns.numbers:

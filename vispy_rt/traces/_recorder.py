@@ -102,7 +102,7 @@ class Recorder:
             raise ValueError(f"{self._path}: cannot append: not a version {VERSION} recording")
         size = self._file.seek(0, os.SEEK_END)
         start = self._file.seek(max(0, size - _source.MAX_LINE_CHARS))
-        return self._file.truncate(start + self._file.readall().rfind(b"\n") + 1)
+        return self._file.truncate(start + self._file.read().rfind(b"\n") + 1)
 
 
 def _open_privately(path: str, flags: int) -> int:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from vispy_rt.traces._canonical import HEADER
 from vispy_rt.traces._columns import Floats
 from vispy_rt.traces._dialect import Dialect, is_number, number, sniff
 from vispy_rt.traces._source import legible
@@ -58,8 +59,10 @@ class Top:
 
 def examine(lines: list[str]) -> Top:
     """Tell titles and the header from the rows, in a file's first lines."""
-    filled = [line for line in lines if re.search(r"\d", line)][:SAMPLE_ROWS]
-    filled = [line for line in filled if not is_comment(line)] or filled
+    if top := _canonical(lines):
+        return top
+    filled = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    filled = filled[:SAMPLE_ROWS]
     if not filled:
         raise ValueError("there are no poses in this file")
     dialect = sniff(filled)
@@ -73,9 +76,20 @@ def examine(lines: list[str]) -> Top:
     first = lines.index(filled[full[0]])
     names, header_line = _header(lines[:first], dialect, filled[full[0]], width)
     if header_line:  # the first rows may have a time and no pose yet
-        first = next(n for n in range(header_line, first + 1) if _is_row(lines[n], dialect))
+        first = next((n for n in range(header_line, first) if _is_row(lines[n], dialect)), first)
     sample = Sample(names, [rows[index] for index in full if len(rows[index]) == width])
     return Top(dialect, sample, lines[:first], header_line)
+
+
+def _canonical(lines: list[str]) -> Top | None:
+    """Our own CSV, as we wrote it. Whatever its stream names look like, they are only text."""
+    dialect = Dialect(",")
+    names, row = (dialect.split(line) for line in [*lines, "", ""][:2])
+    if tuple(names[: len(HEADER)]) != HEADER or len(row) != len(names):
+        return None
+    return (
+        Top(dialect, Sample(names, [row]), lines[:1], 1) if all(map(is_number, row[1:])) else None
+    )
 
 
 def is_comment(line: str) -> bool:
@@ -83,8 +97,9 @@ def is_comment(line: str) -> bool:
 
 
 def _is_row(line: str, dialect: Dialect) -> bool:
-    cells = dialect.cells(line)
-    return not is_comment(line) and len(cells) > 2 and any(map(is_number, cells))
+    return bool(re.search(r"[^\W_]", line)) and not (
+        is_comment(line) or _are_units(dialect.cells(line))
+    )
 
 
 def _header(lines: list[str], dialect: Dialect, row: str, width: int) -> tuple[list[str], int]:
@@ -108,7 +123,7 @@ def _header(lines: list[str], dialect: Dialect, row: str, width: int) -> tuple[l
     if index + 1 < len(above) and _are_units(below := above[index + 1][1]):
         names = [f"{a} {b}".strip() for a, b in itertools.zip_longest(names, below, fillvalue="")]
     if index and len(set(names)) < len(names) and len(groups := above[index - 1][1]) == width:
-        spanned = itertools.accumulate(groups, lambda last, group: group or last)
+        spanned = [next(filter(None, groups[column::-1]), "") for column in range(width)]
         names = [f"{group} {name}".strip() for group, name in zip(spanned, names, strict=False)]
     return names, line_number
 
@@ -120,7 +135,7 @@ def _is_remark(line: str, names: list[str]) -> bool:
 
 
 def _are_units(names: list[str]) -> bool:
-    return sum(name.strip("[]()").casefold() in SYMBOLS for name in names) >= 3
+    return sum(name.strip("[]() ").replace("°", "deg").casefold() in SYMBOLS for name in names) >= 3
 
 
 def _names(line: str, dialect: Dialect, row: str, width: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Reading a table's rows: a block at a time in NumPy, and line by line where a block is odd."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def _check_header(top: Top, spec: str | None, notes: Notes) -> None:
         top.sample.names = []
     elif len(names) > sample.width:
         notes.warnings.append(f"{mismatch}; took the last names to be unused")
-    elif top.dialect.delimiter == "," and not (sample.numbers % 1 > 0).any():
+    elif top.dialect.delimiter == "," and "." not in "".join(sample.rows[-1]):
         raise ValueError(
             f"{mismatch}: decimal commas cannot be told from the commas between cells; "
             "log with decimal points, or with semicolons between cells"
@@ -57,7 +57,7 @@ def _check_header(top: Top, spec: str | None, notes: Notes) -> None:
 class _Rows:
     def __init__(self, top: Top, layout: Layout, notes: Notes) -> None:
         self._dialect, self._notes, self._own_format = top.dialect, notes, layout.own_format
-        self._decoder = Decoder(layout, top.sample)
+        self._decoder = Decoder(layout, top.sample, notes)
         self._preamble = {line.strip() for line in top.preamble}
         self._width = top.sample.width
         used = self._decoder.parsers
@@ -66,7 +66,9 @@ class _Rows:
         self._fewest = max([*used, *numeric]) + 1
         self._most = max(self._width, len(top.sample.names))
         self._dtype = np.dtype([(f"c{c}", "f8" if c in used else "U1") for c in range(self._width)])
-        self._converters = {column: parse for column, parse in used.items() if parse is not number}
+        self._converters: dict[int | str, Callable[[str], float]] = {
+            column: parse for column, parse in used.items() if parse is not number
+        }
         self._tables = [np.empty((0, len(used)))]
         self._count = 0
         self._repeated_headers: list[int] = []
@@ -151,7 +153,7 @@ class _Rows:
         above = [row[-1].strip() for row in rows if len(row) == len(cells) and is_number(row[-1])]
         cell = cells[-1].strip()
         if len(above) < 3 or not is_number(cell):
-            return bool(above) and not cell
+            return bool(above) and cell in ("", "-")
         decimals = {len(each.partition(".")[2]) for each in above}
         if len(decimals) == 1 and len(cell.partition(".")[2]) < min(decimals):
             return True

@@ -50,11 +50,12 @@ def _is_upright(columns: list[int], sample: Sample) -> bool:
 def _take_pose(layout: Layout, sample: Sample, notes: Notes, wrapped: bool) -> None:
     start = _quaternion_start(sample)
     if start is not None:
-        before = start >= 3 and (sample.width < 8 or start > 3 or not _is_clock(0, sample))
-        first = start - 3 if before else start + 4
+        no_room = start < 3 or (start == 3 and sample.width >= 10 and _is_clock(0, sample))
+        first = start + 4 if no_room else start - 3
         rotation = in_quaternion_order(list(range(start, start + 4)), sample, notes)
         layout.roles.update(zip(QUATERNION, rotation, strict=True))
-    elif (wrapped and sample.width == 8) or _end_in_pitch_yaw_roll(sample):
+    elif (listed := wrapped and _is_the_papers_list(sample)) or _end_in_pitch_yaw_roll(sample):
+        layout.roles = {"stream": 0, "time": 1, **layout.roles} if listed else layout.roles
         first = sample.width - 6
         layout.roles.update(zip(NAMED_ANGLES, range(first + 3, first + 6), strict=True))
         layout.units = Units(angle="deg")
@@ -94,24 +95,29 @@ def _end_in_pitch_yaw_roll(sample: Sample) -> bool:
     return bool(yaw > pitch >= roll and pitch < 60)
 
 
+def _is_the_papers_list(sample: Sample) -> bool:
+    """Lines of [user, time, x, y, z, pitch, yaw, roll]."""
+    user, angles = sample.numbers[:, 0], sample.numbers[:, 5:]
+    return sample.width == 8 and not ((user % 1 > 0).any() or (np.abs(angles - 180) > 180.01).any())
+
+
 def _take_time_and_stream(layout: Layout, sample: Sample) -> None:
     taken = {column for _, column in layout.used()}
     spare = [column for column in range(sample.width) if column not in taken]
-    clocks = [column for column in spare if _is_clock(column, sample)]
+    # Among many columns, one that wraps is the milliseconds of a date, not a second user's clock.
+    clocks = [c for c in spare if _is_clock(c, sample, 0.995 if len(spare) > 2 else 0.45)]
     if clocks:
         layout.roles.setdefault("time", clocks[0])
-    if len(spare) == 2 and len(clocks) == 1 and max(spare) == 1:
+    if spare == [0, 1] and len(clocks) == 1:
         label = 1 - clocks[0]
         if len(set(sample.cells(label))) <= (len(sample.rows) + 1) // 2:
             layout.roles.setdefault("stream", label)
 
 
-def _is_clock(column: int, sample: Sample) -> bool:
-    """It rises with most rows, and is more than a count of them."""
-    if Clock(sample.cells(column)).dated:
-        return True
+def _is_clock(column: int, sample: Sample, min_rising_share: float = 0.9) -> bool:
+    """It rises with many rows, and is more than a count of them."""
     times = sample.numbers[:, column]
-    if len(times) == 1:
-        return column == sample.width - 8 + (sample.width == 7) or bool(times[0] % 1)
-    ticking = rising_share(times) > 0.7 and len(np.unique(times)) > len(times) / 5
+    if Clock(sample.cells(column)).dated or (len(times) == 1 and column == 0):
+        return True
+    ticking = rising_share(times) > min_rising_share and len(np.unique(times)) > len(times) / 5
     return ticking and not np.isin(np.diff(times), (0, 1)).all()
