@@ -78,6 +78,12 @@ def planned(plan):
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
+def is_as_printed(decision, row):
+    """True if a decision is, to the last digit, a row of `vispy-rt plan`."""
+    fields = {**decision, "time_s": decision["t"]}
+    return all(str(fields[name]) == cell for name, cell in row.items())
+
+
 def open_socket(context, kind, endpoint, bind=False, **options):
     socket = context.socket(kind)
     for name, value in {"linger": 0, "sndhwm": 0, "rcvhwm": 0, **options}.items():

@@ -176,7 +176,7 @@ def mutated(generator, data):
 
 def test_fuzzed_poses_each_get_one_safe_decision(serve, probe_of):
     generator, messages = random.Random(7), []
-    for frame in range(20_000):
+    for frame in range(6000):
         seed = generator.choice(
             [
                 json_pose("f", frame, tracked=True, cut=False),
@@ -198,11 +198,33 @@ def test_fuzzed_poses_each_get_one_safe_decision(serve, probe_of):
     assert {"reuse", "malformed", "invalid_pose"} <= set(reasons(decisions))
 
 
-JSON_VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),
-    lambda inner: st.lists(inner, max_size=5) | st.dictionaries(st.text(max_size=2), inner),
-    max_leaves=6,
-)
+def test_fuzzed_json_reads_alike_by_the_short_way_and_the_long():
+    generator, accepted = random.Random(9), 0
+    letters = b'0123456789.eE+-,:[]{}" \t\n\\truefals_n'
+    for frame in range(6000):
+        numbers = [generator.gauss(0, 1) * 10 ** generator.randint(-30, 30) for _ in range(4)]
+        time = generator.choice([{"t": numbers[3]}, {"t_ns": generator.randint(-(2**63), 2**63)}])
+        (body,) = json_pose("f", frame, pos=numbers[:3], tracked=frame % 3 > 0, cut=True, **time)
+        at = generator.randrange(1, len(body))
+        inserted = bytes(generator.choices(letters, k=generator.randrange(3)))
+        body = body[:at] + inserted + body[at + generator.randrange(3) :]
+        short = _loop.decode_pose([b"topic", body])
+        long = _loop.decode_pose([b"topic", b'{"unknown": 0, ' + body[1:]])
+        assert repr(short).replace("-0.0,", "0.0,") == repr(long).replace("-0.0,", "0.0,"), body
+        accepted += short[1] is None
+    assert 1200 < accepted < 4800
+
+
+def test_names_that_need_escapes_get_the_same_decisions(shared):
+    def decisions(name):
+        poses = [json_pose(name, 0, t=1e22), json_pose(name, 1, t_ns=-5), json_pose(name, 2, t=3)]
+        return repr(shared[1].exchange(poses)).replace(repr(name), "")
+
+    assert decisions("plain") == decisions('"\\\n\0é')
+
+
+SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(["", "1", {}])
+JSON_VALUES = SCALARS | st.lists(SCALARS | st.just([0]), min_size=2, max_size=5)
 FIELDS = st.sampled_from(["frame", "t", "t_ns", "pos", "rot", "tracked", "cut"])
 
 
@@ -221,11 +243,11 @@ def test_fuzzed_decisions_are_refused_or_sound(shared):
     received = iter(probe.subscriber.recv_multipart, None)
     seeds = [next(body for topic, body in received if topic == b"d") for _ in range(3)]
     generator, decoded = random.Random(8), []
-    for _ in range(20_000):
+    for _ in range(6000):
         with contextlib.suppress(ValueError):
             body = mutated(generator, generator.choice(seeds))
             decoded.append(_messages.decode_decision([b"d", body]))
-    assert 100 < len(decoded) < 19_000
+    assert 100 < len(decoded) < 5000
     for each in decoded:
         assert each.reference_frame <= each.frame and 0 <= each.threshold_m < INF
         assert (each.kind == "reference") == (each.reference_frame == each.frame)

@@ -24,6 +24,7 @@ from stream.harness import (
     PATIENCE_S,
     binary_pose,
     endpoint_of,
+    is_as_printed,
     json_pose,
     open_socket,
     outcomes,
@@ -113,10 +114,7 @@ def test_replay_into_serve_gives_what_plan_prints(start, cli, probe_of, data_fil
     assert len(rows) == 9370
     for row in rows:
         decision = next(each for each in received if each["stream"] == row["stream"])
-        for name in ("frame", "kind", "reference_frame", "reason"):
-            assert str(decision[name]) == row[name]
-        for name in ("threshold_m", "vis"):
-            assert decision[name] == pytest.approx(float(row[name]), abs=1e-4)
+        assert is_as_printed(decision, row), (decision, row)
     assert probe.exchange() == []
 
 

@@ -213,13 +213,14 @@ def test_two_shards_behind_zeromqs_proxy_equal_one_service(context, serve, probe
     assert [shard.stats().streams - 1 for shard in shards] == [2, 1]
 
 
-def test_binary_poses_are_answered_while_another_thread_holds_the_gil(serve):
+def test_poses_in_both_forms_are_answered_while_another_thread_holds_the_gil(serve):
     service = serve()
     script = (
         "import sys, zmq; from stream.harness import *\n"
         "probe = Probe(zmq.Context(), *sys.argv[1:]); probe.exchange()\n"
         "print(flush=True); input()\n"
-        "print(len(probe.exchange(binary_pose('a', n) for n in range(500))), flush=True)"
+        "messages = [make('a', n) for make in (binary_pose, json_pose) for n in range(250)]\n"
+        "print(len(probe.exchange(messages)), flush=True)"
     )
     with subprocess.Popen(
         [sys.executable, "-c", script, service.poses_endpoint, service.decisions_endpoint],
@@ -234,14 +235,13 @@ def test_binary_poses_are_answered_while_another_thread_holds_the_gil(serve):
     assert answer.value.strip() == b"500"
 
 
-@pytest.mark.parametrize("make_pose", [binary_pose, json_pose])
-def test_sound_poses_never_set_off_the_garbage_collector(serve, probe_of, stack, make_pose):
+def test_json_that_needs_python_never_sets_off_the_garbage_collector(serve, probe_of, stack):
     probe, collectors = probe_of(serve()), set()
 
     def note(phase, info):
         collectors.add(threading.current_thread().name)
 
-    messages = [make_pose("a", frame) for frame in range(5000)]
+    messages = [json_pose("ä", frame, extra=[1]) for frame in range(5000)]
     probe.exchange(messages[:10])
     gc.collect()
     gc.callbacks.append(note)

@@ -66,6 +66,14 @@ cdef inline bint is_binary(const Message* message) noexcept nogil:
     return message.body_size >= 4 and memcmp(message.body, b"VRTP", 4) == 0
 
 
+cdef int read(const Message* message, Request* request) except -1 nogil:
+    if is_binary(message):
+        read_binary(message, request)
+    elif not read_plain_json(message, request):
+        read_any_json(message, request)
+    return 0
+
+
 cdef void read_binary(const Message* message, Request* request) noexcept nogil:
     cdef BinaryPose* pose = &request.pose
     cdef bint is_pose = message.body_size == sizeof(BinaryPose)
@@ -84,7 +92,7 @@ cdef void read_binary(const Message* message, Request* request) noexcept nogil:
     finish(message, message.topic, message.topic_size, is_pose, request)
 
 
-cdef int read_json(const Message* message, Request* request) except -1:
+cdef int read_any_json(const Message* message, Request* request) except -1 with gil:
     cdef bytes body = message.body[:min(message.body_size, MAX_BODY_BYTES)]
     cdef bytes name
     refusal, is_pose = None, False
@@ -177,23 +185,33 @@ cdef bint is_too_deep(const char* text, size_t size) noexcept nogil:
     return depth > MAX_JSON_DEPTH
 
 
-cdef bytes json_of(const string& stream, const BinaryDecision* decision, double arrival_s):
-    cdef double time_s = decision.time.s
-    time_ns = None
-    if decision.flags & HAS_T_NS:
-        time_s, time_ns = decision.time.ns / 1e9, decision.time.ns
-    return encode_json(DecisionMessage(
+cdef int write_json(
+    const string& stream, const BinaryDecision* decision, double arrival_s, string* text
+) except -1 nogil:
+    cdef double time_s = decision.time.ns / 1e9 if decision.flags & HAS_T_NS else decision.time.s
+    if not isfinite(time_s):
+        time_s = arrival_s
+    if not write_plain_json(stream, decision, time_s, text):
+        write_any_json(stream, decision, time_s, text)
+    return 0
+
+
+cdef int write_any_json(
+    const string& stream, const BinaryDecision* decision, double time_s, string* text
+) except -1 with gil:
+    text[0] = encode_json(DecisionMessage(
         stream.decode("utf-8"),
         decision.frame,
-        time_s if isfinite(time_s) else arrival_s,
+        time_s,
         "reference" if decision.flags & REFERENCE else "novel",
         decision.reference_frame,
         decision.threshold_m,
         decision.vis,
         REASONS[<int>decision.reason],
-        time_ns,
+        decision.time.ns if decision.flags & HAS_T_NS else None,
         decision.lookahead,
     ))
+    return 0
 
 
 def decode_pose(list parts not None):
@@ -204,10 +222,7 @@ def decode_pose(list parts not None):
     cdef Message message = Message(topic, len(topic), body, len(body), len(parts))
     cdef Request request
     cdef BinaryPose* pose = &request.pose
-    if is_binary(&message):
-        read_binary(&message, &request)
-    else:
-        read_json(&message, &request)
+    read(&message, &request)
     refusal = None if request.refusal == ACCEPTED else REFUSALS[request.refusal]
     if request.stream.empty():
         return None, refusal

@@ -102,6 +102,6 @@ def _read(path: _Path) -> tuple[bytes, bytes | None]:
 
 def _is_key(text: bytes) -> bool:
     try:
-        return len(text) == _KEY_CHARACTERS and bool(z85.decode(text))  # type: ignore[no-untyped-call]
+        return len(text) == _KEY_CHARACTERS and bool(z85.decode(text))
     except (KeyError, struct.error):
         return False

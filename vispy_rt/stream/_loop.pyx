@@ -2,7 +2,7 @@
 # cython: language_level = 3, cdivision = True, auto_pickle = False
 """The service's hot loop: receive, decode, step, encode, send.
 
-A binary pose never takes the GIL. A JSON pose takes it once, for msgspec.
+Binary poses and plain JSON ones take neither the GIL nor a Python object.
 """
 
 cimport cython
@@ -11,7 +11,7 @@ from cython.operator cimport dereference, preincrement
 from libc.errno cimport EINTR, errno
 from libc.math cimport NAN, ceil, isfinite, log2
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, strlen, strpbrk
 from libcpp.atomic cimport atomic
 from libcpp.string cimport string
 from libcpp.unordered_map cimport unordered_map
@@ -30,6 +30,7 @@ from vispy_rt.stream import _limits, _messages, _salvage
 
 include "_wire.pxi"
 include "_codec.pxi"
+include "_plain_json.pxi"
 include "_streams.pxi"
 
 cdef extern from *:
@@ -57,6 +58,7 @@ cdef class Loop:
     cdef Streams streams
     cdef vector[char] first_part, second_part, discarded
     cdef Request request
+    cdef string json
     cdef atomic[bint] interrupted
     cdef double start_s, budget_s, tick_s
     # The counters have one writer and are aligned words, so a reader needs no lock.
@@ -99,18 +101,17 @@ cdef class Loop:
         cdef Message message
         cdef double now_s = self.clock_s()
         cdef double busy_since_s = now_s, next_tick_s = now_s
-        cdef bint has_message
+        cdef bint has_message, is_answered
         while not self.interrupted.load():
             has_message = self.receive(&message, DONTWAIT)
             if not has_message:
                 has_message = self.receive(&message, 0)
                 now_s = busy_since_s = self.clock_s()
-            if has_message and self.answer(&message, now_s):
-                # A queued pose has no timestamp, but it came after the queue was last empty.
+            if has_message:
+                is_answered = self.answer(&message, now_s)
                 now_s = self.clock_s()
-                self.count_latency(now_s - busy_since_s)
-            elif has_message:
-                now_s = self.clock_s()
+                if is_answered:  # a queued pose has no timestamp, but came after the last lull
+                    self.count_latency(now_s - busy_since_s)
             if now_s >= next_tick_s:
                 next_tick_s = now_s + self.tick_s
                 self.streams.expire(now_s)
@@ -141,30 +142,18 @@ cdef class Loop:
     cdef int answer(self, const Message* message, double now_s) except -1 nogil:
         """Send the message's decision, and return 1, if it can be attributed to a stream."""
         cdef BinaryDecision decision
-        if not is_binary(message):
-            return self.answer_json(message, now_s)
-        read_binary(message, &self.request)
-        if not self.decide(now_s, &decision):
-            return 0
-        self.send(<const char*>&decision, sizeof(decision))
-        return 1
-
-    cdef int answer_json(self, const Message* message, double now_s) except -1 with gil:
-        cdef BinaryDecision decision
-        read_json(message, &self.request)
-        if not self.decide(now_s, &decision):
-            return 0
-        body = json_of(self.request.stream, &decision, now_s)
-        self.send(body, len(body))
-        return 1
-
-    cdef bint decide(self, double now_s, BinaryDecision* decision) noexcept nogil:
+        read(message, &self.request)
         cdef bint is_attributed = not self.request.stream.empty()
         if is_attributed:
-            self.streams.decide(&self.request, now_s, decision)
+            self.streams.decide(&self.request, now_s, &decision)
             self.by_reason[decision.reason] += 1
         if self.request.refusal != ACCEPTED:
             self.by_refusal[<size_t>self.request.refusal] += 1
+        if is_attributed and is_binary(message):
+            self.send(<const char*>&decision, sizeof(decision))
+        elif is_attributed:
+            write_json(self.request.stream, &decision, now_s, &self.json)
+            self.send(self.json.data(), self.json.size())
         return is_attributed
 
     cdef inline void send(self, const char* body, size_t size) noexcept nogil:

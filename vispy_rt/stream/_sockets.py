@@ -21,7 +21,7 @@ _Self = TypeVar("_Self", bound="Peer")
 
 TICK_S = 0.1
 _FLUSH_MS = 500
-_HANDSHAKE_HINTS = {
+_HANDSHAKE_HINTS: dict[int, str] = {
     zmq.EVENT_HANDSHAKE_FAILED_AUTH: "the client's key is not among the allowed ones",
     zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL: "a wrong server key, or CURVE on one side only",
     zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL: "the peer hung up; check the keys and the socket types",
