@@ -4,15 +4,10 @@
 #include <cmath>
 
 #include "core/hyp1f1.hpp"
+#include "core/inlining.hpp"
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define VISPY_RT_X86_DISPATCH 1
-#endif
-
-#ifdef __GNUC__
-#define VISPY_RT_KERNEL __attribute__((always_inline)) inline
-#else
-#define VISPY_RT_KERNEL inline
 #endif
 
 namespace vispy_rt {
@@ -21,7 +16,7 @@ namespace {
 constexpr std::size_t kLanes = 32;
 
 // Within these bounds the kernel's products of four factors neither overflow nor underflow.
-VISPY_RT_KERNEL bool fits_kernel(const double* a, const double* b, const double* z) {
+VISPY_RT_ALWAYS_INLINE bool fits_kernel(const double* a, const double* b, const double* z) {
     std::int64_t misfits = 0;
     for (std::size_t i = 0; i < kLanes; ++i) {
         const bool fits = (a[i] >= 0) & (a[i] <= b[i]) & (b[i] >= 1e-3) & (b[i] <= 1e30) &
@@ -32,8 +27,8 @@ VISPY_RT_KERNEL bool fits_kernel(const double* a, const double* b, const double*
 }
 
 // Division is the slow step, so four terms share one denominator.
-VISPY_RT_KERNEL void add_four_terms(double a, double b, double z, double n, double& term,
-                                    double& sum) {
+VISPY_RT_ALWAYS_INLINE void add_four_terms(double a, double b, double z, double n, double& term,
+                                           double& sum) {
     const double p0 = (a + n) * z, p1 = (a + (n + 1)) * z;
     const double p2 = (a + (n + 2)) * z, p3 = (a + (n + 3)) * z;
     const double q3 = (b + (n + 3)) * (n + 4);
@@ -45,7 +40,8 @@ VISPY_RT_KERNEL void add_four_terms(double a, double b, double z, double n, doub
 }
 
 // False if the block is for the scalar series, which also reports what is out of the domain.
-VISPY_RT_KERNEL bool sum_block(const double* a, const double* b, const double* z, double* out) {
+VISPY_RT_ALWAYS_INLINE bool sum_block(const double* a, const double* b, const double* z,
+                                      double* out) {
     if (!fits_kernel(a, b, z)) return false;
     double top[kLanes], size[kLanes], exponent[kLanes], term[kLanes], sum[kLanes];
     for (std::size_t i = 0; i < kLanes; ++i) {

@@ -15,43 +15,30 @@ vispy_rt_settings validated_copy(vispy_rt_settings settings) {
 
 }  // namespace
 
-TravelTable::TravelTable(const Walk& walk, int order, double max_age_s) noexcept
-    : walk_(walk), order_(order) {
-    // The curves bend on the scale of the faster rate. Over this span a cubic is good to 1e-7.
-    const double span_s = std::min(max_age_s, 4 / std::max(walk.flight_rate, walk.pause_rate));
-    intervals_per_s_ = kIntervals / span_s;
-    for (std::size_t i = 0; i < unit_.size(); ++i) {
-        unit_[i] = exact_unit(double(i) / intervals_per_s_);
-    }
-}
-
-Travel TravelTable::exact_unit(double dt) const noexcept {
-    return unit_travel(walk_, dt, order_, Start::kAny).upper_bound();
-}
-
-Travel TravelTable::operator()(double dt) const noexcept {
-    const double reach_m = walk_.speed * dt, place = dt * intervals_per_s_;
-    if (!(place < kIntervals)) return exact_unit(dt).scaled(reach_m);
-    const int index = static_cast<int>(place);
-    const double x = place - index;
-    // Lagrange's cubic through the four knots from index on.
-    const double weight[4] = {(x - 1) * (x - 2) * (x - 3) * (-1.0 / 6), x * (x - 2) * (x - 3) / 2,
-                              x * (x - 1) * (x - 3) / -2, x * (x - 1) * (x - 2) * (1.0 / 6)};
-    const Travel* knot = unit_.data() + index;
-    Travel sum{0, 0};
-    for (int i = 0; i < 4; ++i) {
-        sum.mean_m += weight[i] * knot[i].mean_m;
-        sum.mean_square_m2 += weight[i] * knot[i].mean_square_m2;
-    }
-    return sum.scaled(reach_m);
-}
-
 Model::Model(const vispy_rt_settings& given, std::string_view json)
     : settings(validated_copy(given)),
       profile_json(json),
       profile(parse_profile(json)),
       visibility(settings),
-      scene_cost(given),
-      travel(profile.walk, settings.order, settings.max_age_s) {}
+      scene_cost(given) {
+    tabulate();
+}
+
+void Model::tabulate() noexcept {
+    // The moments bend on the time scale of the faster rate, so that limits the table's span.
+    const Walk& walk = profile.walk;
+    const double top_rate = std::max({walk.flight_rate, walk.pause_rate, 2.0});
+    const double span_s = std::min({settings.max_age_s, 2 / top_rate, profile.mixture.beta1_s / 2});
+    cells_per_s_ = kCells / std::max(span_s, 1e-9);
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+        const double dt = static_cast<double>(i) / cells_per_s_;
+        const UnitTravel unit = unit_travel(walk, dt, settings.order, Start::kAny);
+        cells_[i] = {fov_term(dt), unit.upper_bound(), false};
+    }
+    for (const double knot_s : profile.turns.dt_s) {
+        const double place = knot_s * cells_per_s_;
+        if (place < kCells) cells_[static_cast<std::size_t>(place)].holds_knot = true;
+    }
+}
 
 }  // namespace vispy_rt

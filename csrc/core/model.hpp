@@ -11,25 +11,8 @@
 
 namespace vispy_rt {
 
-// The upper bound on a fixed walk's travel, interpolated so that a step sums no series.
-class TravelTable {
+class Model {
 public:
-    TravelTable(const Walk& walk, int order, double max_age_s) noexcept;
-
-    Travel operator()(double dt) const noexcept;
-
-private:
-    static constexpr std::size_t kIntervals = 128;
-
-    Travel exact_unit(double dt) const noexcept;
-
-    Walk walk_;
-    int order_;
-    double intervals_per_s_;
-    std::array<Travel, kIntervals + 3> unit_;
-};
-
-struct Model {
     // Throws ProfileError for the profile, and std::invalid_argument for the settings.
     Model(const vispy_rt_settings& given, std::string_view json);
 
@@ -38,12 +21,45 @@ struct Model {
     }
     double fov_term(double dt) const noexcept { return fov_term(profile.turns.at(dt), dt); }
 
-    vispy_rt_settings settings;
-    std::string profile_json;
-    Profile profile;
-    Visibility visibility;
-    SceneCost scene_cost;
-    TravelTable travel;
+    // The motion that the profile expects over dt, computed afresh.
+    Motion motion(double dt) const noexcept {
+        return {fov_term(dt), travel_bound(profile.walk, dt, settings.order, Start::kAny)};
+    }
+
+    // The same to about six digits, from a table, so that a static step sums no series.
+    Motion quick_motion(double dt) const noexcept {
+        const double place = dt * cells_per_s_;
+        if (!(place < kCells)) return motion(dt);
+        const int index = static_cast<int>(place);
+        const Cell &low = *(cells_.data() + index), &high = *(&low + 1);
+        const auto mix = [share = place - index](double a, double b) {
+            return a + (b - a) * share;
+        };
+        const Travel unit{mix(low.unit.mean_m, high.unit.mean_m),
+                          mix(low.unit.mean_square_m2, high.unit.mean_square_m2)};
+        return {low.holds_knot ? fov_term(dt) : mix(low.fov_term, high.fov_term),
+                unit.scaled(profile.walk.speed * dt)};
+    }
+
+    const vispy_rt_settings settings;
+    const std::string profile_json;
+    const Profile profile;
+    const Visibility visibility;
+    const SceneCost scene_cost;
+
+private:
+    static constexpr int kCells = 1024;
+
+    struct Cell {
+        double fov_term;
+        Travel unit;      // in units of v dt
+        bool holds_knot;  // the FoV term bends here, so it cannot be interpolated
+    };
+
+    void tabulate() noexcept;
+
+    double cells_per_s_;
+    std::array<Cell, kCells + 1> cells_;
 };
 
 }  // namespace vispy_rt

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/inlining.hpp"
+
 namespace vispy_rt {
 namespace {
 
@@ -40,6 +42,7 @@ bool turns_beyond(Rotation from, Rotation to, double angle) noexcept {
 FramePeriod::FramePeriod(double nominal_rate_hz) noexcept
     : period_s_(1 / nominal_rate_hz),
       shortest_s_(std::min(period_s_, 1.0 / 120)),
+      most_frames_per_s_(2 / shortest_s_),
       total_s_(period_s_) {}
 
 void FramePeriod::observe(double dt, double frames) noexcept {
@@ -50,12 +53,12 @@ void FramePeriod::observe(double dt, double frames) noexcept {
     if (dt < period_s_ / 2 && burst_s_ < kLongestBurstS) return;
     const double kept = 1 - burst_s_ / kMemoryS;
     total_s_ = total_s_ * kept + std::max(burst_s_, shortest_s_ / 2);
-    total_frames_ = total_frames_ * kept + std::min(burst_frames_, 2 * burst_s_ / shortest_s_);
+    total_frames_ = total_frames_ * kept + std::min(burst_frames_, burst_s_ * most_frames_per_s_);
     period_s_ = std::max(total_s_ / total_frames_, shortest_s_);
     burst_s_ = burst_frames_ = 0;
 }
 
-Sample PoseGuard::admit(const vispy_rt_pose& pose) noexcept {
+VISPY_RT_FLATTEN Sample PoseGuard::admit(const vispy_rt_pose& pose) noexcept {
     const bool has_frame = pose.flags & VISPY_RT_POSE_HAS_FRAME;
     const bool bad_frame = has_frame && (pose.frame < 0 || pose.frame > kMaxFrame);
     const std::int64_t frame = has_frame && !bad_frame ? pose.frame : frame_ + 1;

@@ -17,7 +17,7 @@ public:
     double seconds() const noexcept { return period_s_; }
 
 private:
-    double period_s_, shortest_s_;
+    double period_s_, shortest_s_, most_frames_per_s_;
     double total_s_, total_frames_ = 1;
     double burst_s_ = 0, burst_frames_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/inlining.hpp"
 #include "core/pose_change.hpp"
 
 namespace vispy_rt {
@@ -17,7 +18,7 @@ Scheduler::Scheduler(std::shared_ptr<const Model> model)
       walk_learner_(model_->profile.walk),
       forecast_(forecasts_ ? lookahead_ : 0) {}
 
-vispy_rt_decision Scheduler::step(const vispy_rt_pose& pose) noexcept {
+VISPY_RT_FLATTEN vispy_rt_decision Scheduler::step(const vispy_rt_pose& pose) noexcept {
     const Sample sample = guard_.admit(pose);
     if (sample.trusted) observe(sample, pose);
     const std::int32_t reason = forced_reason(sample, pose);
@@ -97,7 +98,7 @@ vispy_rt_decision Scheduler::take_reference(const Sample& sample, std::int32_t r
 }
 
 Motion Scheduler::expected_motion(double age_s) const noexcept {
-    if (policy_ == VISPY_RT_POLICY_STATIC) return {model_->fov_term(age_s), model_->travel(age_s)};
+    if (policy_ == VISPY_RT_POLICY_STATIC) return model_->quick_motion(age_s);
     if (policy_ == VISPY_RT_POLICY_ADAPTIVE) return learnt_motion(age_s);
     if (!forecasts_) return motion_with_roll(reference_, camera_, model_->visibility.fov());
     return forecast_.motion(*model_, walk_learner_, cycle_.pose_known ? &reference_ : nullptr,

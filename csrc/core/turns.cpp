@@ -12,7 +12,8 @@ double laplace_overlap(double b, double w) noexcept {
     const double share = b / w;
     // The exponential is then below one ulp, as it is for nearly every frame.
     if (share < 1.0 / 37) return 1 - share;
-    return 1 + share * std::expm1(-1 / share);
+    // exp is the faster, and loses digits only for turns far wider than the view.
+    return share < 1 ? 1 - share * (1 - std::exp(-1 / share)) : 1 + share * std::expm1(-1 / share);
 }
 
 // The mixture's parts are cut at +-pi. As w < pi, that only rescales them.

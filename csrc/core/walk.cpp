@@ -6,6 +6,7 @@
 
 #include "core/geometry.hpp"
 #include "core/hyp1f1.hpp"
+#include "core/inlining.hpp"
 #include "core/require.hpp"
 
 namespace vispy_rt {
@@ -97,9 +98,7 @@ private:
     double g_[kMaxStepOrder + 1][kMaxFlights + 3];
 };
 
-}  // namespace
-
-UnitTravel unit_travel(const Walk& walk, double dt, int order, Start start) noexcept {
+UnitTravel sum_unit_travel(const Walk& walk, double dt, int order, Start start) noexcept {
     const WindowTable window(walk, dt, order);
     double covered = never_leaves_pause(walk, dt, start);
     Travel kept{0, 0};
@@ -109,6 +108,15 @@ UnitTravel unit_travel(const Walk& walk, double dt, int order, Start start) noex
         kept.mean_square_m2 += weight * (2 * f) * window(f + 2, q);
     });
     return {kept, std::max(1 - covered, 0.0)};
+}
+
+}  // namespace
+
+// Inlining everything lets the compiler unroll all the loops for the default order.
+VISPY_RT_FLATTEN UnitTravel unit_travel(const Walk& walk, double dt, int order,
+                                        Start start) noexcept {
+    return order == 2 ? sum_unit_travel(walk, dt, 2, start)
+                      : sum_unit_travel(walk, dt, order, start);
 }
 
 void validate(const Walk& walk) {

@@ -252,9 +252,7 @@ void bind_visibility(py::module_& module) {
         .def(
             "threshold_m",
             [](const Model& model, double dt) {
-                const Travel travel = travel_bound(model.profile.walk, checked_dt(dt),
-                                                   model.settings.order, Start::kAny);
-                return threshold_of(model.visibility, {model.fov_term(dt), travel});
+                return threshold_of(model.visibility, model.motion(checked_dt(dt)));
             },
             "dt"_a, "The threshold of ALG-ViS, computed afresh; None calls for a reference.");
 }

@@ -62,15 +62,14 @@ TEST(the_steps_recurrence_agrees_with_the_general_sums) {
     }
 }
 
-TEST(the_travel_table_follows_the_sums) {
-    for (const Walk& walk : kWalks) {
-        const TravelTable table(walk, 2, 1);
-        for (double dt = 0.001; dt < 1.2; dt += 0.0037) {
-            const Travel exact = travel_bound(walk, dt, 2, Start::kAny);
-            const double reach_m = walk.speed * dt;
-            CHECK(std::abs(table(dt).mean_m - exact.mean_m) < 1e-7 * reach_m);
-            CHECK(std::abs(table(dt).mean_square_m2 - exact.mean_square_m2) <
-                  1e-7 * reach_m * reach_m);
+TEST(the_table_follows_the_model) {
+    for (const std::string& name : builtin_profile_names()) {
+        const Model model(default_settings(), builtin_profile(name));
+        for (double dt = 0.0001; dt < 1.2; dt += 0.00037) {
+            const Motion quick = model.quick_motion(dt), exact = model.motion(dt);
+            CHECK(near(quick.fov_term, exact.fov_term, 1e-6));
+            CHECK(near(quick.travel.mean_m, exact.travel.mean_m, 1e-6));
+            CHECK(near(quick.travel.mean_square_m2, exact.travel.mean_square_m2, 1e-6));
         }
     }
 }
