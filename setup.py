@@ -95,7 +95,11 @@ class BuildWithLibrary(build_ext):
         if sys.platform == "darwin":
             flags = ["-dynamiclib", f"-Wl,-install_name,@rpath/{LIBRARY}"]
         else:
-            flags = ["-shared", f"-Wl,-soname,{LIBRARY}", f"-Wl,--version-script={CSRC}/exports.map"]
+            flags = [
+                "-shared",
+                f"-Wl,-soname,{LIBRARY}",
+                f"-Wl,--version-script={CSRC}/exports.map",
+            ]
         # Not the extension linker: its flags tie the result to this Python.
         output = str(package / "lib" / LIBRARY)
         self.spawn([*self.compiler.compiler_cxx, *flags, *core, "-o", output])

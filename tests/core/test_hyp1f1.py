@@ -1,0 +1,99 @@
+import sys
+import threading
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from vispy_rt import hyp1f1
+
+
+def oracle(a, b, z):
+    """The defining series, with enough digits to outlast its cancellation."""
+    with mpmath.workdps(60 + int(abs(z))):
+        a, b, z = map(mpmath.mpf, (a, b, z))
+        term = total = mpmath.mpf(1)
+        for n in range(5 * int(abs(z)) + 120):
+            term *= (a + n) / (b + n) * z / (n + 1)
+            total += term
+        return float(total)
+
+
+@pytest.mark.parametrize(
+    ("largest_a", "largest_b", "largest_z"),
+    [(3, 64, 5), (200, 200, 200), (1, 1, 200), (1e-12, 200, 200), (1e-5, 1e-4, 30)],
+    ids=["model", "wide", "small-b", "tiny-a", "tiny-b"],
+)
+def test_scalar_and_array_match_mpmath(largest_a, largest_b, largest_z):
+    random = np.random.default_rng(0)
+    b = random.uniform(0, largest_b, 300)
+    a = random.uniform(0, np.minimum(b, largest_a))
+    z = random.uniform(-largest_z, largest_z, 300)
+    with mpmath.workdps(40):
+        expected = [float(mpmath.hyp1f1(*point)) for point in zip(a, b, z, strict=True)]
+    np.testing.assert_allclose(hyp1f1(a, b, z), expected, rtol=1e-13)
+    np.testing.assert_allclose(list(map(hyp1f1, a, b, z)), expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize("z", [-200.0, -1e-300, 0.0, 70.0, 200.0])
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [(0, 5), (200, 200), (1e-30, 1), (200 - 1e-13, 200), (1e-300, 1e-300), (1e300, 1e308)],
+)
+def test_edges_of_the_domain(a, b, z):
+    expected = pytest.approx(oracle(a, b, z), rel=1e-13, abs=0)
+    assert hyp1f1(a, b, z) == expected
+    assert hyp1f1(np.full(64, a), b, z)[5] == expected
+
+
+@given(st.floats(0, 1), st.floats(0.01, 100), st.floats(0, 100))
+def test_contiguous_relation(share, b, z):
+    a = share * b
+    right = hyp1f1(a, b + 1, z) * b + z * a / (b + 1) * hyp1f1(a + 1, b + 2, z)
+    assert hyp1f1(a, b, z) * b == pytest.approx(right, rel=1e-12)
+
+
+def test_broadcasts_like_a_ufunc():
+    z = np.linspace(-3, 3, 140, dtype=np.float32)[::-2]
+    values = hyp1f1([[0], [1], [2]], 2, z)
+    z = z.astype(float)
+    np.testing.assert_allclose(values, [np.ones(70), np.expm1(z) / z, np.exp(z)], rtol=1e-14)
+    assert isinstance(hyp1f1(1, 2, 3), float)
+    assert hyp1f1(1, 2, np.empty((0, 4))).shape == (0, 4)
+    with pytest.raises(ValueError, match="broadcast"):
+        hyp1f1([1, 1], 2, [1, 2, 3])
+    with pytest.raises(TypeError, match="real"):
+        hyp1f1(1, 2, 1j)
+
+
+@pytest.mark.parametrize(
+    "point",
+    [(-1, 2, 1), (3, 2, 1), (0, 0, 1), (1, 2, 701), (1, 2, np.nan), (np.nan, 2, 1), (1, np.inf, 1)],
+)
+def test_refuses_what_is_outside_the_domain(point):
+    with pytest.raises(ValueError, match="0 <= a <= b"):
+        hyp1f1(*point)
+    points = np.tile([1.0, 2.0, 1.0], (100, 1))
+    points[40] = point
+    with pytest.raises(ValueError, match="0 <= a <= b"):
+        hyp1f1(*points.T)
+
+
+@pytest.fixture
+def gil_never_preempted():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    yield
+    sys.setswitchinterval(interval)
+
+
+def test_the_array_form_lets_other_threads_run(gil_never_preempted):
+    a, b, z = (np.full(300_000, value) for value in (1.0, 2.0, 600.0))
+    finished = threading.Event()
+    worker = threading.Thread(target=lambda: (hyp1f1(a, b, z), finished.set()))
+    worker.start()
+    ran_meanwhile = not finished.is_set()
+    worker.join()
+    assert ran_meanwhile
