@@ -53,7 +53,9 @@ target_include_directories(vispy_rt INTERFACE
   "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
   "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 if(MINGW)
-  set_property(TARGET vispy_rt PROPERTY PREFIX "")  # .NET looks for vispy_rt.dll
+  # .NET looks for vispy_rt.dll, and would not find MinGW's runtime libraries beside it.
+  set_property(TARGET vispy_rt PROPERTY PREFIX "")
+  target_link_options(vispy_rt PRIVATE -static)
 elseif(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   # Hidden visibility alone still exports the standard library's templates.
   target_link_options(vispy_rt PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/exports.map")

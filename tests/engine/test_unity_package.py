@@ -104,7 +104,8 @@ def test_the_cull_depth_loses_no_foreground_and_is_tight(csharp, tmp_path):
 class TestClientComponent:
     def test_it_reuses_frames_on_the_real_services_word(self, csharp, serve):
         endpoints = serve("--lookahead", 4)
-        assert csharp("Drivers.RunClient", *endpoints, "", "", "") == ["Reuse"]
+        reasons = csharp("Drivers.RunClient", *endpoints, "", "", "")
+        assert (reasons[:4], reasons[-1]) == (["Late"] * 4, "Reuse")
 
     def test_it_reaches_an_encrypted_service_that_allows_its_key(
         self, csharp, serve, cli, tmp_path
@@ -116,7 +117,7 @@ class TestClientComponent:
         server, _ = load_certificate(tmp_path / "server.key")
         public, secret = load_certificate(tmp_path / "quest.key_secret")
         words = [key.decode() for key in (server, secret, public)]
-        assert csharp("Drivers.RunClient", *endpoints, *words) == ["Reuse"]
+        assert csharp("Drivers.RunClient", *endpoints, *words)[-1] == "Reuse"
 
     def test_a_bad_endpoint_is_a_warning(self, csharp):
         (warning,) = csharp("Drivers.RunClientUntilItWarns", "nonsense")

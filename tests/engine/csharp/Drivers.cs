@@ -39,13 +39,13 @@ static class Drivers
         }
     }
 
-    /// <summary>Renders until the component reuses a frame.</summary>
+    /// <summary>Renders until the component reuses a frame, and prints each frame's reason.</summary>
     public static void RunClient(string poses, string decisions, string serverKey, string secretKey, string publicKey)
     {
         var client = new VispyRtClient { posesEndpoint = poses, decisionsEndpoint = decisions, serverKey = serverKey };
         if (secretKey != "") client.ClientKeys = new NetMQ.NetMQCertificate(secretKey, publicKey);
+        client.Decided += decision => Console.WriteLine(decision.Reason);
         client.PlayUntil(() => !client.Decision.IsReference);
-        Console.WriteLine(client.Decision.Reason);
     }
 
     public static void RunClientUntilItWarns(string endpoint)
