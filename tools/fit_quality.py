@@ -128,7 +128,7 @@ def round_trip(_: Fits) -> Table:
         traces = (simulate(name, duration_s=600, seed=seed) for seed in range(SEEDS))
         found = np.array([_parameters(fit(each).profile) for each in traces])
         errors = 100 * (found / given - 1)
-        cells = [f"{each.mean():+.0f} ± {each.std(ddof=1):.0f}%" for each in errors.T]
+        cells = [f"{each.mean():+.1f} ± {each.std(ddof=1):.1f}%" for each in errors.T]
         cells[2] = f"{found[:, 2].mean() - given[2]:+.2f} ± {found[:, 2].std(ddof=1):.2f}"
         rows.append((f"`{name}`", *cells))
     return ("Profile", "μ", "λ", "c", "v", "Δθ, 1/6 s", "Δφ, 1/6 s", "Δφ, 1 s"), rows

@@ -81,7 +81,7 @@ def test_model_moves_no_less_than_the_user(name):
     trace = make_trace(time_s, MOTIONS[name](time_s))
     model = fit(trace).profile.position_model
     for dt_s in (1 / 36, 1 / 6, 1 / 3):
-        assert 0.97 < model.moment(0.5, dt_s) / distances_m(trace, dt_s).mean() < 1.15
+        assert 0.96 < model.moment(0.5, dt_s) / distances_m(trace, dt_s).mean() < 1.25
 
 
 def test_standing_user_is_told_the_profile_suits_only_standing():

@@ -1,6 +1,7 @@
 """`vispy-rt fit`: a profile from recordings, and a report on how well it fits."""
 
 import argparse
+import dataclasses
 import logging
 import sys
 from pathlib import Path
@@ -39,7 +40,12 @@ def run(args: argparse.Namespace) -> None:
     if args.report:
         require("report", "matplotlib")
     result = fit(
-        [trace for path in args.traces for trace in read_traces(path, args)],
+        [
+            # Streams of different files often share a name.
+            dataclasses.replace(trace, stream=f"{trace.stream} of {path.name}")
+            for path in args.traces
+            for trace in read_traces(path, args)
+        ],
         name=printable(args.name or (args.output or args.traces[0]).stem),
         source=printable(args.source or _file_names(args.traces)),
     )

@@ -85,7 +85,7 @@ class Measured:
         def errors(parameters: Floats) -> Floats:
             return np.asarray(mixture(parameters).within(self._sizes_rad) - self._within)
 
-        best = least_squares(errors, [0.3, -1.5, 0], bounds=([0, -7, -2], [1, 0, 3]), ftol=1e-10)
+        best = least_squares(errors, [0.3, -1.5, 0], bounds=([0, -7, -2], [1, 0, 3]))
         return mixture(best.x)
 
 

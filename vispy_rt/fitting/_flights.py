@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vispy_rt.fitting._angles import Floats
 from vispy_rt.fitting._motion import Indices, Motion
 
-SHORTEST_PAUSE_S = 0.1  # also the window over which velocity is taken, to quieten tracking noise
+_WINDOW_S = 0.1  # velocity is taken over this long, to quieten tracking noise
 _CORRIDOR_M = 0.1
 _LEAST_TURN_RAD = math.radians(5)
 _LEAST_SPEED = 1e-4
@@ -26,6 +26,8 @@ class Flights:
     """Shape (flights, 2): the first and last pose of each."""
     flight_s: Floats
     pause_s: Floats
+    shortest_pause_s: float
+    """A briefer one cannot be told from a sharp corner."""
     turns: int
     """Flights that another follows at once."""
     stops: float
@@ -36,7 +38,8 @@ class Flights:
 
 def extract_flights(motion: Motion) -> Flights:
     velocity = _velocity(motion)
-    state = _states(motion, np.linalg.norm(velocity, axis=1))
+    shortest_pause_s = max(_WINDOW_S, 1.5 * motion.typical_step_s)
+    state = _states(motion, np.linalg.norm(velocity, axis=1), shortest_pause_s)
     first, last = _stretches(state)
     kind = state[first]
     moves = np.column_stack([first, last])[kind == _FLIGHT].tolist()
@@ -46,6 +49,7 @@ def extract_flights(motion: Motion) -> Flights:
         rows=rows,
         flight_s=motion.time_s[rows[:, 1]] - motion.time_s[rows[:, 0]],
         pause_s=(motion.time_s[last] - motion.time_s[first])[kind == _PAUSE],
+        shortest_pause_s=shortest_pause_s,
         turns=len(legs) - len(moves),
         stops=int((kind[:-1] + kind[1:] == _PAUSE + _FLIGHT).sum()) / 2,
         velocity=velocity * (state == _FLIGHT)[:, None],
@@ -54,13 +58,13 @@ def extract_flights(motion: Motion) -> Flights:
 
 def _velocity(motion: Motion) -> Floats:
     middle_s = motion.time_s + motion.step_s / 2
-    before_s = np.maximum(middle_s - SHORTEST_PAUSE_S / 2, motion.run_start_s)
-    after_s = np.minimum(middle_s + SHORTEST_PAUSE_S / 2, motion.run_end_s)
+    before_s = np.maximum(middle_s - _WINDOW_S / 2, motion.run_start_s)
+    after_s = np.minimum(middle_s + _WINDOW_S / 2, motion.run_end_s)
     moved_m = motion.position_at(after_s) - motion.position_at(before_s)
     return np.asarray(moved_m / np.maximum(after_s - before_s, 1e-9)[:, None])
 
 
-def _states(motion: Motion, speed: Floats) -> NDArray[np.int8]:
+def _states(motion: Motion, speed: Floats, shortest_pause_s: float) -> NDArray[np.int8]:
     """What the user does in each step. A real head never stops, so a pause is relative."""
     step_m = speed * motion.step_s
     # Averaged over distance, not time, so that long pauses do not drag it down.
@@ -69,8 +73,7 @@ def _states(motion: Motion, speed: Floats) -> NDArray[np.int8]:
     state[motion.step_s == 0] = _BETWEEN_RUNS
     first, last = _stretches(state)
     kind = state[first]
-    # A sharp corner slows the windowed speed for a moment too.
-    brief = motion.time_s[last] - motion.time_s[first] < SHORTEST_PAUSE_S
+    brief = motion.time_s[last] - motion.time_s[first] < shortest_pause_s
     beside_flight = (np.roll(kind, 1) == _FLIGHT) | (np.roll(kind, -1) == _FLIGHT)
     kind[(kind == _PAUSE) & brief & beside_flight] = _FLIGHT
     return np.repeat(kind, np.diff(first, append=len(state))).astype(np.int8)

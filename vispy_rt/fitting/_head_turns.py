@@ -61,9 +61,9 @@ def _scale_curve(knots_s: tuple[float, ...], scale_deg: tuple[float, ...], dt_s:
 
 def _fit_weights(dt_s: Floats, mean_change_rad: Floats) -> Floats:
     """Each octave's amplitude, by multiplicative updates, which keep variances positive."""
-    if not mean_change_rad[0] > 1e-12:
+    if mean_change_rad.max() < 1e-12:
         return np.zeros_like(_OCTAVE_SPACINGS_S)
-    target = np.minimum(mean_change_rad, _WIDEST_CHANGE_RAD)
+    target = np.clip(mean_change_rad, mean_change_rad.max() * 1e-6, _WIDEST_CHANGE_RAD)
     # Axes: interval, clock rate, octave.
     spread = _change_variance(np.outer(dt_s, _CLOCK_RATES)[..., None] / _OCTAVE_SPACINGS_S)
     variance = np.interp(_OCTAVE_SPACINGS_S, dt_s, target) ** 2 / 10

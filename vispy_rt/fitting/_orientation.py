@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,7 +42,10 @@ class Interval:
     dt_s: float
     polar: Measured
     azimuth: Measured
-    mixture: Mixture
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        return self.azimuth.fit_mixture()
 
     def overlap_error(self, model: Distribution) -> float:
         """How much more of the horizontal view `model` expects to be shared than really is."""
@@ -99,7 +104,7 @@ def _measure(motion: Motion, dt_s: float) -> Interval:
     changes = motion.changes(dt_s)
     azimuth = Measured(changes.azimuth_rad, changes.share)
     polar = Measured(changes.polar_rad, changes.share)
-    return Interval(rounded(dt_s), polar, azimuth, azimuth.fit_mixture())
+    return Interval(rounded(dt_s), polar, azimuth)
 
 
 def _turns(intervals: Sequence[Interval], step_s: float) -> Turns:
@@ -117,7 +122,8 @@ def _safe_scales(dt_s: Floats, scale_rad: Floats, step_s: float) -> Floats:
     """Scales that never fall with dt, and that allow for turns between a slow recording's poses."""
     # The mean rate of turn rises as the interval shrinks: carry that trend on below one step.
     one_step, two_steps = np.interp([step_s, 2 * step_s], dt_s, scale_rad / dt_s)
-    trend_rad = dt_s * (one_step + (one_step - two_steps) * (1 - dt_s / step_s))
+    growth = min(one_step / two_steps, math.sqrt(2)) if two_steps else 1.0  # √2: a random walk
+    trend_rad = dt_s * one_step * growth ** np.log2(step_s / dt_s)
     scale_rad = np.where(dt_s < step_s, np.maximum(scale_rad, trend_rad), scale_rad)
     return np.maximum.accumulate(scale_rad)
 
@@ -143,10 +149,8 @@ def _azimuth_mixture(intervals: Sequence[Interval]) -> AzimuthMixture | None:
 def _needs_mixture(interval: Interval) -> bool:
     """Three parameters always fit better than one, so the gain must also matter to ViS."""
     laplace, azimuth = interval.azimuth.laplace, interval.azimuth
-    return (
-        azimuth.sse(interval.mixture) < azimuth.sse(laplace)
-        and abs(interval.overlap_error(laplace)) > _OVERLAP_TOLERANCE
-    )
+    matters = abs(interval.overlap_error(laplace)) > _OVERLAP_TOLERANCE
+    return matters and azimuth.sse(interval.mixture) < azimuth.sse(laplace)
 
 
 def _is_uniform(interval: Interval) -> bool:
@@ -155,9 +159,8 @@ def _is_uniform(interval: Interval) -> bool:
 
 def _onset(intervals: Sequence[Interval], holds: Callable[[Interval], bool]) -> int:
     """The first of two intervals in a row at which `holds`; past the end if there are none."""
-    verdicts = [holds(each) for each in intervals]
-    starts = (index for index in range(len(verdicts) - 1) if all(verdicts[index : index + 2]))
-    return next(starts, len(verdicts))
+    verdicts = enumerate(pairwise(map(holds, intervals)))
+    return next((index for index, both in verdicts if all(both)), len(intervals))
 
 
 def _degrees(angles_rad: Sequence[float]) -> tuple[float, ...]:

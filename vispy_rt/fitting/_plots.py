@@ -11,7 +11,6 @@ from vispy_rt._scheduler import Settings, VisibilityModel
 from vispy_rt.fitting._analysis import Analysis
 from vispy_rt.fitting._angles import Floats
 from vispy_rt.fitting._distributions import Distribution, Measured
-from vispy_rt.fitting._flights import SHORTEST_PAUSE_S
 from vispy_rt.fitting._motion import Changes, Motion
 from vispy_rt.fitting._position import REUSE_HORIZON_S, Gaze, Position
 from vispy_rt.fitting._tables import RATE_HZ, thresholds_m
@@ -43,6 +42,7 @@ def turn_scales(axes: "Axes", profile: Profile) -> None:
         axes.plot(turns.dt_s, turns.azimuth_scale_deg, "C0" + style, label=f"Δφ, {name}")
         axes.plot(turns.dt_s, turns.polar_scale_deg, "C1" + style, label=f"Δθ, {name}")
     axes.set(xscale="log", yscale="log", xlabel="Δt (s)", ylabel="Laplace scale (°)")
+    axes.minorticks_off()
     axes.set_title("Turns over each interval")
     axes.legend()
 
@@ -57,7 +57,7 @@ def trajectory(axes: "Axes", analysis: Analysis, stream: int) -> None:
     legs_m = np.pad(ends_m, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 3)
     axes.plot(legs_m[:, 0], -legs_m[:, 2], "C0.-", linewidth=0.8, markersize=4, label="flights")
     axes.set(xlabel="x (m)", ylabel="−z (m)")
-    axes.set_title(f"Stream {stream + 1}: {plot_label(analysis.traces[stream].stream[:40])}")
+    axes.set_title(f"Stream {plot_label(analysis.traces[stream].stream[:40])}")
     axes.set_aspect("equal", adjustable="datalim")
     axes.legend()
 
@@ -70,7 +70,7 @@ def flight_times(axes: "Axes", motion: Motion, position: Position) -> None:
     for name, model_s in (("paused MRWP", exponential_s), ("classical RWP", classical_s)):
         axes.plot(model_s, _LEVELS, label=f"{name}, {_widest_gap(flight_s, model_s)}")
     axes.set(title="Flight times", xlim=(0, 1.5 * max(exponential_s[-1], flight_s.mean())))
-    axes.legend(loc="lower right")
+    axes.legend(loc="lower right", frameon=True, edgecolor="none", framealpha=0.9)
 
 
 def pause_times(axes: "Axes", position: Position) -> None:
@@ -82,7 +82,7 @@ def pause_times(axes: "Axes", position: Position) -> None:
     _cumulative(axes, pause_s)
     longer = np.maximum(1 - walk.no_pause_prob, 1 - _LEVELS) / (1 - _LEVELS)
     model_s = np.log(longer) / walk.pause_rate
-    visible_s = np.where(model_s < SHORTEST_PAUSE_S, 0, model_s)
+    visible_s = np.where(model_s < flights.shortest_pause_s, 0, model_s)
     axes.plot(model_s, _LEVELS, label=f"paused MRWP, {_widest_gap(pause_s, visible_s)}")
     axes.legend(loc="lower right")
 
@@ -125,6 +125,7 @@ def visibility(axes: "Axes", analysis: Analysis) -> None:
     ticks_m = [1, 2, 5, 10, 20, 50]
     axes.set(xscale="log", xticks=ticks_m, xticklabels=ticks_m, xlabel="distance d (m)")
     axes.set(title="ViS(d) for several Δt", ylim=(max(0.7, axes.get_ylim()[0]), 1.005))
+    axes.minorticks_off()
     axes.legend(loc="lower right", ncols=2)
 
 
@@ -136,7 +137,8 @@ def thresholds(axes: "Axes", profile: Profile) -> None:
         found_m = thresholds_m(each)
         label = f"{name}, R = {len(found_m) + 1}"
         axes.plot(np.arange(len(found_m)) + 1, found_m, style, label=label)
-    axes.set(title=f"Thresholds at {RATE_HZ:g} Hz", xlabel="frame after the reference", ylabel="m")
+    axes.set(title=f"Thresholds at {RATE_HZ:g} Hz", xlabel="frame after the reference")
+    axes.set_ylabel("threshold (m)")
     axes.locator_params(axis="x", integer=True)
     axes.legend()
 

@@ -8,13 +8,14 @@ import numpy as np
 from vispy_rt._core import PositionModel
 from vispy_rt._profile import Walk
 from vispy_rt.fitting._angles import Floats, wrap
-from vispy_rt.fitting._flights import SHORTEST_PAUSE_S, Flights, extract_flights
+from vispy_rt.fitting._flights import Flights, extract_flights
 from vispy_rt.fitting._motion import Motion, median
 from vispy_rt.fitting._orientation import rounded
 
 REUSE_HORIZON_S = 1 / 3  # frames are seldom reused for longer, so the model must hold up to here
 _INTERVALS_S = np.array([1, 2, 3, 5, 10, 15, 20, 30, 45, 60, 90]) / 60
-_LEAST_SHARE_OF_MOTION = 0.98
+_SHORTFALL_AT_HORIZON = 0.025
+_EVENNESS_TOLERANCE = 0.02
 _RATE_LIMITS = (1e-6, 1000.0)
 _MOST_SPEED = 1000.0
 _STILL = Walk(flight_rate=1.0, pause_rate=1e-3, no_pause_prob=0.0, speed=0.0)
@@ -94,13 +95,17 @@ def _timing(flights: Flights, duration_s: float, least_flight_prob: float) -> Po
 
 
 def _brief_pauses(flights: Flights) -> tuple[float, float]:
-    """How many turns were pauses too brief to see, by the exponential law, and their total time."""
-    excess_s = np.maximum(flights.pause_s - SHORTEST_PAUSE_S, 0).sum()
-    if len(flights.pause_s) < 2 or not excess_s:
+    """How many turns were pauses too brief to see, and their total time.
+
+    They are extrapolated from the pauses just long enough to see, as many users make none.
+    """
+    limit_s = flights.shortest_pause_s
+    excess_s = flights.pause_s[flights.pause_s > limit_s] - limit_s
+    if not len(excess_s):
         return 0.0, 0.0
-    decay = min(SHORTEST_PAUSE_S * (len(flights.pause_s) - 1) / float(excess_s), 2.0)
-    count = min(flights.turns, flights.stops * math.expm1(decay))
-    return count, count * SHORTEST_PAUSE_S * (1 / decay - 1 / math.expm1(decay))
+    decay = min(limit_s / float(excess_s.mean()), 2.0)
+    count = min(flights.turns, int((excess_s < limit_s).sum()) * math.exp(decay))
+    return count, count * limit_s * (1 / decay - 1 / math.expm1(decay))
 
 
 def _least_flight_prob(shortest: Moments) -> float:
@@ -109,7 +114,7 @@ def _least_flight_prob(shortest: Moments) -> float:
     Only a walk in flight for m(½)² / m(1) of the time can match both moments at once.
     """
     evenness = shortest.distance_m**2 / shortest.squared_m2 if shortest.squared_m2 else 0.0
-    return _LEAST_SHARE_OF_MOTION * evenness
+    return (1 - _EVENNESS_TOLERANCE) * evenness
 
 
 def _rate(per_second: float) -> float:
@@ -117,9 +122,15 @@ def _rate(per_second: float) -> float:
 
 
 def _least_speed(timing: PositionModel, moments: list[Moments]) -> float:
-    """The safe side: no less motion than was measured, whatever the flights have missed."""
-    return _LEAST_SHARE_OF_MOTION * max(
-        each.distance_m / timing.moment(0.5, each.dt_s)
+    """The safe side: about as much motion as was measured, whatever the flights have missed.
+
+    Real turns are gentler than the model's, so it falls behind as dt grows. Making up for all of
+    that would overstate the short intervals, which matter most.
+    """
+    return max(
+        (1 - _SHORTFALL_AT_HORIZON * each.dt_s / REUSE_HORIZON_S)
+        * each.distance_m
+        / timing.moment(0.5, each.dt_s)
         for each in moments
         if each.dt_s <= REUSE_HORIZON_S
     )

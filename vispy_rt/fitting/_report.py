@@ -82,8 +82,8 @@ def _moments(page: Page, analysis: Analysis) -> None:
     page.heading("Distance moved")
     caption = (
         "The walk reaches ViS only through these two moments, and m(½) decides almost all of it. "
-        "The model falls short at long intervals, as it takes every turn to be in a new, unrelated "
-        "direction and counts no more than three flights."
+        "Expect the model to drift off at long intervals: it sends every flight in an unrelated "
+        "direction, and counts no more than three."
     )
     with page.plots(caption, columns=2) as (left, right):
         _plots.moments(left, right, analysis)

@@ -34,8 +34,7 @@ def overview(analysis: Analysis) -> list[tuple[str, str]]:
         ("Walk", _walk(analysis.position)),
         (
             "Moments",
-            f"m(½) is off by at most {distance_error:+.1%} and m(1) by {squared_error:+.1%}, "
-            "up to 1/3 s",
+            f"worst errors up to 1/3 s: m(½) {distance_error:+.1%}, m(1) {squared_error:+.1%}",
         ),
         (
             "Turns",
