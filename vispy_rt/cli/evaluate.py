@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from vispy_rt.render._evaluate import Evaluation, Options
 
 _PAPER_SIZE_PX = 1080
+_MAX_PIXELS = 2_000_000_000  # each full render is kept for scoring, at a byte a pixel
 _SIMULATED_S = 120.0
 _SOFTWARE_CAVEAT = "Times are from a software rasteriser: they say little about a GPU."
 _log = logging.getLogger(__name__)
@@ -40,14 +41,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--size",
         type=_between(32, 2160),
-        default=256,
+        default=216,
         metavar="PIXELS",
         help=f"a frame's side; the paper's is {_PAPER_SIZE_PX} (default: %(default)s)",
     )
     parser.add_argument(
         "--frames",
         type=_between(1, 10_000),
-        default=120,
+        default=96,
         metavar="N",
         help="frames to render, from all over the recordings; a third as many in a scene of over "
         "a million triangles (default: %(default)s)",
@@ -59,29 +60,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="of the scenes, the choice of frames and simulated poses (default: %(default)s)",
     )
     parser.add_argument("--no-edge", action="store_true", help="leave out the edge system")
+    parser.add_argument(
+        "--stretch-holes",
+        action="store_true",
+        help="stretch the background over what the reference did not see, instead of rendering it",
+    )
     add_model_options(parser)
     add_trace_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from vispy_rt.render import _evaluate, _gl, _report, _tables
+    _check_options(args)
+    scheduler = scheduler_from(args)
+    from vispy_rt.render import _gl
 
-    _check_output(Path(args.output), [*args.traces, *(args.scene or [])])
+    device, caveat = _gl.device_name(), _SOFTWARE_CAVEAT if _gl.is_software() else ""
+    from vispy_rt.render import _evaluate, _report, _tables
+
     options = _evaluate.Options(
-        scheduler_from(args), args.size, args.frames, args.seed, not args.no_edge
+        scheduler,
+        args.size,
+        args.frames,
+        args.seed,
+        edge=not args.no_edge,
+        render_holes=not args.stretch_holes,
     )
-    device = _gl.device_name()
     results = _evaluate_scenes(_poses(args), args.scene or ["open"], options)
 
     poses = ", ".join(Path(path).name for path in args.traces) or "simulated"
-    conditions = f"Poses: {poses}. Frames of {args.size}×{args.size} on {device}."
-    caveat = _SOFTWARE_CAVEAT if _gl.is_software() else None
-    print(printable(f"{conditions} {caveat or ''}".strip()))
-    comparisons = _tables.equal_quality_table(results), _tables.claims_table(results)
-    for table in (*map(_tables.methods_table, results), *comparisons):
-        print(f"\n{table.markdown()}")
-    _report.build_page(results, conditions, caveat).save(args.output)
-    _log.info("wrote %s", args.output)
+    holes = "stretched over" if args.stretch_holes else "rendered"
+    conditions = f"Poses: {poses}. Frames of {args.size}×{args.size} on {device}; holes {holes}."
+    try:
+        _report.build_page(results, conditions, caveat).save(args.output)
+        _log.info("wrote %s", args.output)
+    finally:  # a full disk must not cost the tables, nor a closed pipe the page
+        print(printable(f"{conditions} {caveat}".strip()))
+        for table in (*map(_tables.methods_table, results), *_tables.comparison_tables(results)):
+            print(f"\n{table.markdown()}")
 
 
 def _poses(args: argparse.Namespace) -> list[Trace]:
@@ -112,6 +127,8 @@ def _evaluate_scenes(
         disable=not console.is_terminal,
     ) as bar:
         for name, scene in scenes.items():
+            if bar.disable:
+                _log.info("rendering %s", name)
             task = bar.add_task(printable(name), total=1)
             show = functools.partial(_show, bar, task)
             results.append(evaluate(traces, name, scene, options, show))
@@ -122,8 +139,11 @@ def _show(bar: "Progress", task: "TaskID", done: float) -> None:
     bar.update(task, completed=done, refresh=True)
 
 
-def _check_output(page: Path, inputs: list[str]) -> None:
+def _check_options(args: argparse.Namespace) -> None:
     """Fail now, and not after minutes of rendering."""
+    if args.frames > (most := _MAX_PIXELS // args.size**2):
+        raise ValueError(f"at --size {args.size}, --frames is at most {most}")
+    page, inputs = Path(args.output), [*args.traces, *(args.scene or [])]
     if page.is_dir() or not os.access(page if page.exists() else page.parent, os.W_OK):
         raise OSError(f"cannot write the page {page}: give -o a file in a writable folder")
     if page.is_file() and any(Path(name).exists() and page.samefile(name) for name in inputs):

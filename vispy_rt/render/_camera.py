@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,6 +40,14 @@ class Camera:
         x, y = np.meshgrid(*(ndc * tangent for tangent in lens.tan_half_fov))
         rays = np.stack([x, y, -np.ones_like(x)], axis=-1) @ self.view_to_world.T
         return np.asarray(self.position_m + rays * depth_m[..., None])
+
+
+class Ring(NamedTuple):
+    """Everything between two distances from a camera, on the ground plane."""
+
+    centre: Camera
+    inner_m: float
+    outer_m: float
 
 
 def ground_distance_m(points_m: Floats, camera: Camera) -> Floats:

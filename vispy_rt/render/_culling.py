@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.render._camera import NEAR_M, Camera, Floats, Lens
+from vispy_rt.render._camera import NEAR_M, Camera, Floats, Lens, Ring
 from vispy_rt.render._mesh import Mesh
 
 Indices = NDArray[np.intp]
@@ -38,10 +38,8 @@ class Chunks:
         nearest = np.maximum(-centre[:, 2:] - half[:, 2:], NEAR_M) * lens.tan_half_fov
         farthest = np.maximum(-centre[:, 2:] + half[:, 2:], NEAR_M) * lens.tan_half_fov
         low, high = centre[:, :2] - half[:, :2], centre[:, :2] + half[:, :2]
-        low, high = (
-            np.minimum(low / nearest, low / farthest),
-            np.maximum(high / nearest, high / farthest),
-        )
+        low = np.minimum(low / nearest, low / farthest)
+        high = np.maximum(high / nearest, high / farthest)
         seen = (half[:, 2] - centre[:, 2] > NEAR_M) & np.all((low < 1) & (high > -1), axis=1)
         chunks = chunks[seen]
         return View(chunks, self._centre_m[chunks], self._half_m[chunks], low[seen], high[seen])
@@ -57,21 +55,18 @@ class View:
     screen_low: Floats
     screen_high: Floats
 
-    def within(self, threshold_m: float, reference: Camera) -> Indices:
-        """The chunks that hold any foreground."""
-        gap = np.maximum(self._ground_offset_m(reference) - self.half_m[:, ::2], 0)
-        return self.chunks.compress(np.hypot(*gap.T) < threshold_m)
+    def inside(self, ring: Ring, tiles: NDArray[np.bool_] | None = None) -> Indices:
+        """The chunks that reach into a ring, and may show in one of the screen's marked tiles."""
+        offset_m = np.abs(self.centre_m - ring.centre.position_m)[:, ::2]
+        nearest_m = np.hypot(*np.maximum(offset_m - self.half_m[:, ::2], 0).T)
+        farthest_m = np.hypot(*(offset_m + self.half_m[:, ::2]).T)
+        chosen = (nearest_m < ring.outer_m) & (farthest_m >= ring.inner_m)
+        return self.chunks.compress(chosen if tiles is None else chosen & self._touches(tiles))
 
-    def behind(self, tiles: NDArray[np.bool_], threshold_m: float, reference: Camera) -> Indices:
-        """The chunks that hold any background, and may show in one of these screen tiles."""
-        reach = self._ground_offset_m(reference) + self.half_m[:, ::2]
+    def _touches(self, tiles: NDArray[np.bool_]) -> NDArray[np.bool_]:
         side = len(tiles)
         x0, y0 = np.clip(np.floor((self.screen_low + 1) / 2 * side), 0, side).astype(int).T
         x1, y1 = np.clip(np.ceil((self.screen_high + 1) / 2 * side), 0, side).astype(int).T
-        sums = np.zeros((side + 1, side + 1), int)
+        sums = np.zeros((side + 1, side + 1), int)  # a summed-area table
         sums[1:, 1:] = tiles.cumsum(axis=0).cumsum(axis=1)
-        overlap = sums[y1, x1] - sums[y0, x1] - sums[y1, x0] + sums[y0, x0]
-        return self.chunks.compress((overlap > 0) & (np.hypot(*reach.T) >= threshold_m))
-
-    def _ground_offset_m(self, camera: Camera) -> Floats:
-        return np.asarray(np.abs(self.centre_m - camera.position_m)[:, ::2])
+        return np.asarray(sums[y1, x1] - sums[y0, x1] - sums[y1, x0] + sums[y0, x0] > 0)

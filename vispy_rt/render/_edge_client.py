@@ -1,6 +1,7 @@
 """The edge system's thin client. It has no scene: it decodes, reprojects and composes."""
 
 import contextlib
+import secrets
 import time
 from collections.abc import Callable
 
@@ -27,12 +28,13 @@ class EdgeClient:
         self.has_reference = False
         self.timeout_s = timeout_s
         self._lens, self._on_loss = lens, on_loss
-        self._frame = self._reference_frame = 0
+        # From a random start, so that no other client's reference can pass for ours.
+        self._frame = self._reference_frame = 2**62 + secrets.randbits(60)
         self._reference = Reference(lens)
         self._reference.target.begin()
         self._screen = _gl.Target(lens.size_px)
         self._patch = _gl.context().texture((lens.size_px, lens.size_px), 4)
-        self._overlay = _gl.ScreenPass("patch", window_depth=_gl.FRONT_LAYER)
+        self._overlay = _gl.ScreenPass("patch", window_depth=_gl.FRONT)
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self._socket = messages.open_socket(self._context, zmq.DEALER, 8 * lens.size_px**2 + 4096)
         self._socket.connect(endpoint)

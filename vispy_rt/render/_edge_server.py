@@ -19,15 +19,17 @@ from vispy_rt.render._stage import Stage
 
 
 @contextlib.contextmanager
-def edge_server(scene: Scene, lens: Lens) -> Iterator[str]:
+def edge_server(scene: Scene, lens: Lens, render_holes: bool = True) -> Iterator[str]:
     """Start a server and yield its endpoint. It ends with the block, or with this process."""
-    command = [sys.executable, "-m", __name__]
+    # With this process's import path, whatever the working directory holds.
+    start = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+    command = [sys.executable, "-c", start, *sys.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdin and process.stdout
         try:
             with contextlib.suppress(BrokenPipeError):
                 # The scene goes down a private pipe. Nothing from the socket is ever unpickled.
-                pickle.dump((scene, lens), process.stdin, pickle.HIGHEST_PROTOCOL)
+                pickle.dump((scene, lens, render_holes), process.stdin, pickle.HIGHEST_PROTOCOL)
                 process.stdin.flush()
             endpoint = process.stdout.readline().decode().strip()
             if not endpoint:
@@ -35,11 +37,13 @@ def edge_server(scene: Scene, lens: Lens) -> Iterator[str]:
             yield endpoint
         finally:
             process.kill()
+            with contextlib.suppress(BrokenPipeError):
+                process.stdin.close()
 
 
 class _Server:
-    def __init__(self, scene: Scene, lens: Lens) -> None:
-        self._renderer = LocalRenderer(Stage(scene, lens))
+    def __init__(self, scene: Scene, lens: Lens, render_holes: bool) -> None:
+        self._renderer = LocalRenderer(Stage(scene, lens), render_holes=render_holes)
         self._lens = lens
         self._reference_frame: int | None = None
 
@@ -67,7 +71,7 @@ class _Server:
         return messages.Reply(frame, messages.encode_colour(pixels), depth)
 
 
-def _serve() -> None:
+def serve() -> None:
     """Answer requests until standard input closes, as it does when the parent ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     server = _Server(*pickle.load(sys.stdin.buffer))
@@ -85,7 +89,3 @@ def _serve() -> None:
             with contextlib.suppress(ValueError):  # a malformed request gets no answer
                 reply = server.answer(msgspec.msgpack.decode(body, type=messages.Request))
                 socket.send_multipart([client, msgspec.msgpack.encode(reply)])
-
-
-if __name__ == "__main__":
-    _serve()

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from vispy_rt import Scheduler, VisibilityModel, _core
-from vispy_rt.render import _baselines, _gltf, _stretches
+from vispy_rt.render import _baselines, _stretches
 from vispy_rt.render._baselines import Method
 from vispy_rt.render._camera import Floats, Lens
 from vispy_rt.render._edge_client import EdgeClient
@@ -18,15 +18,16 @@ from vispy_rt.render._local import LocalRenderer
 from vispy_rt.render._measure import Bench, Frame, Run
 from vispy_rt.render._mesh import Scene
 from vispy_rt.render._scenes import SCENES, build_scene
-from vispy_rt.render._similarity import Similarity, measure_similarity
+from vispy_rt.render._similarity import Similarity, measure_scene_cost, measure_similarity
 from vispy_rt.render._stage import Stage
 from vispy_rt.render._stretches import Stretch, camera_at
 from vispy_rt.traces import Trace
 
 FULL, PLANE, FX_T, FX_S, ML = "full", "7.5 m plane", "ALG-FX-T", "ALG-FX-S", "ALG-ML"
-METHODS = (FULL, *_core.POLICIES, PLANE, FX_T, FX_S, ML)
+INFORMED = "tracked + cost"  # given the scene's own cost by distance
+METHODS = (FULL, *_core.POLICIES, INFORMED, PLANE, FX_T, FX_S, ML)
 _EDGE_METHODS = tuple(name for name in METHODS if name != FX_T)  # FX-T is matched on local time
-_LOSS_FACTORS = (2.5, 0.55, 0.25)  # the sweep's 1 - target, as multiples of the chosen one's
+_LOSS_FACTORS = (2, 0.5, 0.2)  # the sweep's 1 - target, as multiples of the chosen one's
 _FX_SHARES_OF_FAR = (0.04, 0.1, 0.2, 0.45)  # the mean thresholds at which ALG-FX is tried
 _HEAVY_TRIANGLES = 1_000_000
 _HEAVY_STRIDE = 3
@@ -48,6 +49,7 @@ class Sample:
 class Evaluation:
     scene: str
     triangles: int
+    scene_cost: list[tuple[float, float]]
     local: dict[str, Run]
     edge: dict[str, Run]
     sweep: dict[str, dict[float, Run]]
@@ -66,6 +68,7 @@ class Options:
     frames: int
     seed: int
     edge: bool
+    render_holes: bool
 
     @property
     def lens(self) -> Lens:
@@ -77,11 +80,13 @@ def open_scene(name: str) -> Scene | None:
     """A user's scene; None for a built-in one, which is made later around the path."""
     if name in SCENES:
         return None
-    if Path(name).suffix.lower() not in _gltf.SUFFIXES:
+    if Path(name).suffix.lower() not in (".gltf", ".glb"):
         raise ValueError(
             f"no scene {name}: give a .gltf or .glb file, or one of {', '.join(SCENES)}"
         )
-    return _gltf.load_gltf(name)
+    from vispy_rt.render._gltf import load_gltf  # trimesh is slow to import
+
+    return load_gltf(name)
 
 
 def evaluate(
@@ -102,17 +107,22 @@ def evaluate(
         stretches = stretches[::_HEAVY_STRIDE]
     advance = _counter(stretches, options, progress)
     stage = Stage(scene, lens)
-    renderer = LocalRenderer(stage)
+    renderer = LocalRenderer(stage, render_holes=options.render_holes)
     bench = Bench(traces, stretches, renderer, advance)
     if not any(bench.full_triangles):
         raise ValueError(f"{name} is never in view: the poses and the scene must share an origin")
 
-    study = _LocalStudy(bench, renderer, stage, options.scheduler)
-    edge = _run_edge(bench, study.methods, scene, lens) if options.edge else {}
+    cameras = [camera_at(traces[stream], frames.start) for stream, frames in stretches]
+    scene_cost = measure_scene_cost(renderer, lens, cameras)
+    policies = {policy: options.scheduler.clone(policy=policy) for policy in _core.POLICIES}
+    policies[INFORMED] = policies["tracked"].clone(scene_cost=scene_cost)
+    study = _LocalStudy(bench, renderer, stage, policies)
+    edge = _run_edge(bench, study.methods, scene, options) if options.edge else {}
     model = VisibilityModel(options.scheduler.profile, **vars(options.scheduler.settings))
     return Evaluation(
         Path(name).name,
         len(scene.mesh),
+        scene_cost,
         {method: study.runs[method] for method in METHODS},
         edge,
         study.sweep,
@@ -127,16 +137,17 @@ class _LocalStudy:
     """Every method on the local renderer. ALG-FX comes last: its q depends on `static`'s run."""
 
     def __init__(
-        self, bench: Bench, renderer: LocalRenderer, stage: Stage, base: Scheduler
+        self, bench: Bench, renderer: LocalRenderer, stage: Stage, policies: dict[str, Scheduler]
     ) -> None:
-        static, target = base.clone(policy="static"), base.settings.target_vis
-        self.methods = {policy: Method(base.clone(policy=policy)) for policy in _core.POLICIES}
+        static = policies["static"]
+        self.methods = {name: Method(scheduler) for name, scheduler in policies.items()}
         self.methods |= {FULL: Method(), PLANE: _baselines.fixed_plane(static)}
         self.methods[ML] = _baselines.by_prediction(static)
+        target = static.settings.target_vis
         targets = [max(1 - (1 - target) * factor, target / 2) for factor in _LOSS_FACTORS]
         swept = {
-            (policy, vis): Method(base.clone(policy=policy, target_vis=vis))
-            for policy in _core.POLICIES
+            (name, vis): Method(scheduler.clone(target_vis=vis))
+            for name, scheduler in policies.items()
             for vis in targets
         }
         trial_q = np.multiply(_FX_SHARES_OF_FAR, stage.lens.far_m / np.mean(bench.full_triangles))
@@ -145,8 +156,8 @@ class _LocalStudy:
 
         self.runs = {name: runs[name] for name in self.methods}
         self.sweep = {
-            policy: dict(sorted([(target, runs[policy]), *((v, runs[policy, v]) for v in targets)]))
-            for policy in _core.POLICIES
+            name: dict(sorted({target: runs[name], **{v: runs[name, v] for v in targets}}.items()))
+            for name in policies
         }
         self.fx_trials = [runs[q] for q in trial_q]
         self.fx_q = {
@@ -177,13 +188,15 @@ def match_q(trial_q: Floats, trials: Sequence[Run], goal: Run, measure: str) -> 
     return float(np.exp(log_q[crossings[np.abs(excess("pixels")[crossings]).argmin()]]))
 
 
-def _run_edge(bench: Bench, methods: dict[str, Method], scene: Scene, lens: Lens) -> dict[str, Run]:
+def _run_edge(
+    bench: Bench, methods: dict[str, Method], scene: Scene, options: Options
+) -> dict[str, Run]:
     def fail() -> None:
         raise OSError("the edge server stopped answering")
 
     with (
-        edge_server(scene, lens) as endpoint,
-        contextlib.closing(EdgeClient(endpoint, lens, _EDGE_TIMEOUT_S, fail)) as client,
+        edge_server(scene, options.lens, options.render_holes) as endpoint,
+        contextlib.closing(EdgeClient(endpoint, options.lens, _EDGE_TIMEOUT_S, fail)) as client,
     ):
         return bench.run({name: methods[name] for name in _EDGE_METHODS}, client)
 
@@ -210,7 +223,7 @@ def _counter(
     stretches: Sequence[Stretch], options: Options, progress: Callable[[float], None]
 ) -> Callable[[], None]:
     """A function to call each time that a stretch has been rendered."""
-    sweeps = len(_core.POLICIES) * len(_LOSS_FACTORS) + len(_FX_SHARES_OF_FAR)
+    sweeps = (len(_core.POLICIES) + 1) * len(_LOSS_FACTORS) + len(_FX_SHARES_OF_FAR)
     passes = 2 + len(METHODS) + sweeps + options.edge * len(_EDGE_METHODS)
     shares = iter(np.linspace(0, 1, passes * len(stretches) + 1)[1:].tolist())
     return lambda: progress(next(shares))

@@ -16,8 +16,8 @@ Pixels = NDArray[np.uint8]
 
 # The depth buffer is cut in two, so that the depth test stacks a novel frame's passes:
 # the foreground in the front half, reused pixels between, and holes in the back half.
-FRONT_LAYER = 0.0
-BACK_LAYER = 0.5
+FRONT = 0.0
+BACK = 0.5
 
 
 class Source(enum.IntEnum):
@@ -112,11 +112,11 @@ class Target:
         return np.frombuffer(self.colour.read(), np.uint8).reshape(*self._shape, 4)
 
     def read_depth_m(self) -> Floats:
-        """The depth of a frame drawn in the back layer. The sky is very far, but finite."""
+        """The depth of a frame drawn in the back half. The sky is very far, but finite."""
         window = np.frombuffer(self.depth.read(), np.float32).reshape(self._shape)
         return np.asarray(NEAR_M / 2 / np.maximum(1 - window.astype(np.float64), 1e-12))
 
     def write(self, rgb: Pixels, depth_m: Floats) -> None:
-        """Load a frame, as if it had been drawn in the back layer."""
+        """Load a frame, as if it had been drawn in the back half."""
         self.colour.write(np.dstack([rgb, np.full(self._shape, Source.RENDERED, np.uint8)]))
         self.depth.write((1 - NEAR_M / 2 / depth_m).astype(np.float32))

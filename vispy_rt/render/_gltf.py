@@ -11,7 +11,6 @@ from PIL import Image
 from vispy_rt.render._camera import Floats
 from vispy_rt.render._mesh import Mesh, Scene, merge, mesh
 
-SUFFIXES = ".gltf", ".glb"
 _MAX_FILE_BYTES = 1 << 30
 _MAX_TRIANGLES = 20_000_000
 _MAX_TEXTURES = 256  # the layers that OpenGL 3.3 guarantees

@@ -4,8 +4,8 @@ import math
 from typing import Protocol
 
 from vispy_rt import Decision
-from vispy_rt.render._camera import Camera, Floats
-from vispy_rt.render._gl import BACK_LAYER, FRONT_LAYER, Pixels, Source, Target, context
+from vispy_rt.render._camera import Camera, Floats, Ring
+from vispy_rt.render._gl import BACK, FRONT, Pixels, Source, Target, context
 from vispy_rt.render._reprojection import HoleFinder, Reference
 from vispy_rt.render._stage import Stage
 
@@ -43,10 +43,11 @@ def render_frame(
 class LocalRenderer:
     """Renders on this device. A frame's cost is the number of triangles sent to the GPU."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, *, render_holes: bool = True) -> None:
+        """Without `render_holes`, the background is stretched over them: cheaper, but wrong."""
         self.reference = Reference(stage.lens)
         self.has_reference = False
-        self._stage = stage
+        self._stage, self._render_holes = stage, render_holes
         self._holes = HoleFinder()
         self._frame = Target(stage.lens.size_px)
         self.shown = self._frame
@@ -62,27 +63,24 @@ class LocalRenderer:
 
     def draw_novel(self, camera: Camera, threshold_m: float) -> int:
         """Three passes, front to back. The depth test keeps each to the pixels still empty."""
-        stage, centre = self._stage, self.reference.camera
-        threshold_m = self.reference.enclosing(camera, threshold_m)
+        stage, reference = self._stage, self.reference
+        threshold_m = reference.enclosing(camera, threshold_m)
         view = stage.view(camera)
         self._frame.begin()
 
         # 1. The foreground: what is within the threshold of the *reference* camera.
-        near, ring = view.within(threshold_m, centre), (0, threshold_m)
-        triangles = stage.draw(
-            near, camera, FRONT_LAYER, Source.RENDERED, around=centre, ring_m=ring
-        )
+        foreground = Ring(reference.camera, 0, threshold_m)
+        triangles = stage.draw(view.inside(foreground), camera, foreground, FRONT, Source.RENDERED)
 
         # 2. The background, from the reference's pixels.
-        self.reference.reproject(camera, threshold_m)
+        reference.reproject(camera, threshold_m, leave_holes=self._render_holes)
 
         # 3. Holes: what the reference did not see, past its edges or behind its objects.
-        far, ring = (
-            view.behind(self._holes.find(self._frame), threshold_m, centre),
-            (threshold_m, math.inf),
-        )
-        triangles += stage.draw(far, camera, BACK_LAYER, Source.HOLE, around=centre, ring_m=ring)
-        stage.draw_sky(camera, Source.HOLE)
+        if self._render_holes:
+            background = Ring(reference.camera, threshold_m, math.inf)
+            chunks = view.inside(background, self._holes.find(self._frame))
+            triangles += stage.draw(chunks, camera, background, BACK, Source.HOLE)
+            stage.draw_sky(camera, Source.HOLE)
 
         self._present(self._frame)
         return triangles
@@ -92,12 +90,9 @@ class LocalRenderer:
         return self.shown.read()
 
     def _draw_everything(self, target: Target, camera: Camera) -> int:
-        stage, everywhere = self._stage, (0, math.inf)
+        stage, everything = self._stage, Ring(camera, 0, math.inf)
         target.begin()
-        chunks = stage.view(camera).chunks
-        triangles = stage.draw(
-            chunks, camera, BACK_LAYER, Source.RENDERED, around=camera, ring_m=everywhere
-        )
+        triangles = stage.draw(stage.view(camera).chunks, camera, everything, BACK, Source.RENDERED)
         stage.draw_sky(camera, Source.RENDERED)
         self._present(target)
         return triangles

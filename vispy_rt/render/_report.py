@@ -18,15 +18,18 @@ from vispy_rt.render._similarity import INTERVALS_S
 _TINTS = {Source.RENDERED: (255, 140, 0), Source.HOLE: (255, 0, 200)}
 _TINT_STRENGTH = {Source.RENDERED: 0.35, Source.HOLE: 0.85}
 _DIFFERENCE_GAIN = 4
-_COLOURS = dict(zip(METHODS, ("C6", "C0", "C1", "C2", "C7", "C3", "C4", "C5"), strict=True))
+_COLOURS = dict(
+    zip(METHODS, ("C6", "C0", "C1", "C2", "#7b3294", "C7", "C3", "C4", "C5"), strict=True)
+)
 _LEGEND = (
     "SSIM compares each frame with its full render. Refs is the share of reference frames. Pixels "
     "and triangles are shares of a full render's, and include holes: what the reference did not "
-    "see, and had to be rendered. Edge kB is the message that the edge server sent for a frame."
+    "see, and had to be rendered. Edge kB is the message that the edge server sent for a frame. "
+    "tracked + cost is tracked, given this scene's --scene-cost (the last table)."
 )
 
 
-def build_page(results: Sequence[Evaluation], conditions: str, caveat: str | None) -> Page:
+def build_page(results: Sequence[Evaluation], conditions: str, caveat: str) -> Page:
     page = Page("vispy_rt: reuse, measured in pixels")
     page.paragraph(conditions)
     if caveat:
@@ -40,8 +43,8 @@ def build_page(results: Sequence[Evaluation], conditions: str, caveat: str | Non
         for sample in result.samples:
             _add_sample(page, sample)
     page.heading("Comparisons")
-    _add_table(page, _tables.equal_quality_table(results))
-    _add_table(page, _tables.claims_table(results))
+    for table in _tables.comparison_tables(results):
+        _add_table(page, table)
     return page
 
 
@@ -69,8 +72,9 @@ def _add_distributions(page: Page, result: Evaluation) -> None:
 
 
 def _add_curves(page: Page, result: Evaluation) -> None:
+    targets = ", ".join(f"{target:.3g}" for target in result.sweep["static"])
     caption = (
-        "Left and middle: quality against cost as the target ViS varies (beside each point) and as "
+        f"Left and middle: quality against cost as the target ViS varies ({targets}) and as "
         "ALG-FX's q does; up and left is better. Right: the share of pixels that match after "
         f"reprojection (dots, from {result.similarity.pairs} pose pairs) and the model's ViS(d)."
     )
@@ -88,10 +92,13 @@ def _plot_trade_off(plot: Axes, result: Evaluation, *, tail: bool) -> None:
         )
 
     for policy, sweep in result.sweep.items():
-        curve = points(list(sweep.values()))
-        plot.plot(*curve.T, "o-", color=_COLOURS[policy], markersize=3, label=policy)
-        for target, (x, y) in zip(sweep, curve, strict=True):
-            plot.text(x, y, f" {target:.3g}", fontsize=7, color=_COLOURS[policy], va="top")
+        plot.plot(
+            *points(list(sweep.values())).T,
+            "o-",
+            color=_COLOURS[policy],
+            markersize=3,
+            label=policy,
+        )
     plot.plot(*points(result.fx_trials).T, "o--", color="C4", markersize=3, label="ALG-FX")
     for name in (PLANE, ML):
         plot.plot(*points([result.local[name]]).T, "s", color=_COLOURS[name], label=name)

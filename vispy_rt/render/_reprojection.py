@@ -18,7 +18,7 @@ class Reference:
         self.target = _gl.Target(lens.size_px)
         self.camera = Camera((0, 0, 0), (0, 0, 0, 1))
         self._lens = lens
-        self._pass = _gl.ScreenPass("reproject", window_depth=_gl.BACK_LAYER)
+        self._pass = _gl.ScreenPass("reproject", window_depth=_gl.BACK)
 
     def enclosing(self, camera: Camera, threshold_m: float) -> float:
         """The threshold, widened if the camera has left it. From inside, foreground is in front."""

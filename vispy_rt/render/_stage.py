@@ -4,7 +4,7 @@ import moderngl
 import numpy as np
 
 from vispy_rt.render import _gl
-from vispy_rt.render._camera import Camera, Floats, Lens
+from vispy_rt.render._camera import Camera, Floats, Lens, Ring
 from vispy_rt.render._culling import Chunks, Indices, View
 from vispy_rt.render._mesh import Scene
 
@@ -46,31 +46,23 @@ class Stage:
         return int(self._chunks.count[chunks].sum())
 
     def draw(
-        self,
-        chunks: Indices,
-        camera: Camera,
-        layer: float,
-        source: _gl.Source,
-        *,
-        around: Camera,
-        ring_m: tuple[float, float],
+        self, chunks: Indices, camera: Camera, ring: Ring, layer: float, source: _gl.Source
     ) -> int:
-        """Draw what lies between two ground distances from `around`. Returns the triangles sent."""
+        """Draw the part of the chunks that lies in the ring. Returns the triangles sent."""
         _gl.set_uniforms(
             self._program,
             view_to_world=camera.view_to_world,
             eye=camera.position_m,
             layer_start=layer,
             source=source / 255,
-            ring_centre=around.position_m[::2],
-            ring_m=ring_m,
+            ring_centre=ring.centre.position_m[::2],
+            ring_m=(ring.inner_m, ring.outer_m),
             textures=self._textures,
             shadow_map=self._shadow_map,
         )
         _gl.context().enable_only(self._state)
-        for first, count in zip(
-            self._chunks.first[chunks], self._chunks.count[chunks], strict=True
-        ):
+        for chunk in chunks:
+            first, count = self._chunks.first[chunk], self._chunks.count[chunk]
             self._geometry.render(vertices=3 * count, first=3 * first)
         return self.triangles(chunks)
 

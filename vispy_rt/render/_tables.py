@@ -1,15 +1,20 @@
 """The evaluation's figures as tables, for the terminal and for the page."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vispy_rt._text import printable
+from vispy_rt.render._camera import Floats
 from vispy_rt.render._evaluate import FULL, FX_S, FX_T, ML, Evaluation
 from vispy_rt.render._measure import Run
+from vispy_rt.render._stretches import STRETCH_FRAMES
 
 _ABSENT = "-"
+_RESAMPLES = 500
+_MIN_STRETCHES = 10
 
 
 class Table(NamedTuple):
@@ -89,23 +94,53 @@ def claims_table(results: Sequence[Evaluation]) -> Table:
     return Table("The paper's claims for ALG-ViS (static)", header, rows)
 
 
+def scene_cost_table(results: Sequence[Evaluation]) -> Table:
+    rows = [[r.scene, ",".join(f"{m:g}:{share:g}" for m, share in r.scene_cost)] for r in results]
+    return Table("The share of pixels nearer than each distance", ["Scene", "--scene-cost"], rows)
+
+
 def equal_quality_table(results: Sequence[Evaluation]) -> Table:
-    header = ["Scene", "Policy", "Target ViS", "SSIM", "1st pct", "Pixels", "Against static"]
-    rows = [[result.scene, *row] for result in results for row in _equal_quality_rows(result)]
+    header = ["Scene", "Policy", "Target ViS", "1st pct", "Pixels", "Against static", "90% range"]
+    rows = [
+        [result.scene, policy, *_equal_quality_cells(sweep, result.local["static"])]
+        for result in results
+        for policy, sweep in result.sweep.items()
+    ]
     return Table("Each policy at static's mean SSIM, interpolated between targets", header, rows)
 
 
-def _equal_quality_rows(result: Evaluation) -> Iterator[list[str]]:
-    static = result.local["static"]
-    for policy, sweep in result.sweep.items():
-        points = [(r.mean("ssim"), vis, r.ssim_p1, r.mean("pixels")) for vis, r in sweep.items()]
-        ssims, *columns = np.array(sorted(points)).T
-        if not ssims[0] <= static.mean("ssim") <= ssims[-1]:
-            yield [policy, "out of range", *[_ABSENT] * 4]
-            continue
-        vis, p1, pixels = (float(np.interp(static.mean("ssim"), ssims, c)) for c in columns)
-        figures = f"{vis:.3f}", f"{static.mean('ssim'):.4f}", f"{p1:.4f}", f"{pixels:.1%}"
-        yield [policy, *figures, _change(pixels, static.mean("pixels"))]
+def _equal_quality_cells(sweep: dict[float, Run], static: Run) -> list[str]:
+    ssim = np.array([run["ssim"] for run in (static, *sweep.values())])
+    pixels = np.array([run["pixels"] for run in (static, *sweep.values())])
+    columns = list(sweep), [run.ssim_p1 for run in sweep.values()], pixels[1:].mean(axis=1)
+    vis, p1, share = (_at_first_ssim(ssim.mean(axis=1), column) for column in columns)
+    if np.isnan(share):
+        return ["out of range", *[_ABSENT] * 4]
+    change = _change(share, static.mean("pixels"))
+    return [f"{vis:.3f}", f"{p1:.4f}", f"{share:.1%}", change, _bootstrap_range(ssim, pixels)]
+
+
+def _at_first_ssim(ssim: Floats, values: ArrayLike) -> float:
+    """`values` belong to ssim[1:]. Interpolates them at ssim[0]; NaN if that is out of range."""
+    order = np.argsort(ssim[1:])
+    return float(np.interp(ssim[0], ssim[1:][order], np.take(values, order), np.nan, np.nan))
+
+
+def _bootstrap_range(ssim: Floats, pixels: Floats) -> str:
+    """How far the change in pixels could move with another choice of stretches."""
+    by_stretch = np.reshape([ssim, pixels], (2, len(ssim), -1, STRETCH_FRAMES)).mean(axis=-1)
+    count = by_stretch.shape[-1]
+    weights = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    ssims, shares = (by_stretch @ weights.T / count).transpose(0, 2, 1)
+    shares = shares / np.maximum(shares[:, :1], 1e-9)
+    ratios = np.array([_at_first_ssim(a, b[1:]) for a, b in zip(ssims, shares, strict=True)])
+    if count < _MIN_STRETCHES or np.isnan(ratios).mean() > 0.1 or np.nanstd(ratios) < 1e-9:
+        return _ABSENT
+    return "{:+.0%} to {:+.0%}".format(*np.nanpercentile(ratios, [5, 95]) - 1)
+
+
+def comparison_tables(results: Sequence[Evaluation]) -> list[Table]:
+    return [equal_quality_table(results), claims_table(results), scene_cost_table(results)]
 
 
 def _change(ours: float, theirs: float) -> str:
