@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import logging
 import os
 import signal
@@ -45,6 +46,8 @@ class _Formatter(logging.Formatter):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and turn a user's mistake into one line."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # CSV is the same under any locale
     _log_to_stderr()
     try:
         args = _parser(words[0] if words else None).parse_args(words or ["--help"])
