@@ -1,4 +1,4 @@
-"""Damaged files are read or refused with a ValueError. VISPY_RT_FUZZ_ROUNDS makes the run longer."""
+"""Damaged files are read, or refused with a ValueError. VISPY_RT_FUZZ_ROUNDS sets how many."""
 
 import io
 import os

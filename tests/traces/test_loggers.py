@@ -35,6 +35,15 @@ OPENXR = [
     (f",frame,deltaTime,FrameTimeMs,time,{P},{Q}", "{n},{n},0.0125,12.5,{t},{p},{q}"),
     (f"id,start_time,time,{P},{Q},event", "{n},1700000000,{t},{p},{q},walked 3 m"),
     (f"time,{P},{P},w", "{t},{p},{q}"),
+    (f"time,{P},qx,qy,qz,w", "{t},{p},{q}"),
+    (
+        f"delta_time_ms,{names('player_head_pos_*')},{names('player_head_rot_*', 'ijkw')}",
+        "{ms},{p},{q}",
+    ),
+    (
+        f"recorded_at,{names('XROrigin_*')},{names('head_origin_*')},{names('o*', 'xyzw')}",
+        "{iso},{hand},{p},{q}",
+    ),
     (f"time,{names('pos[*]', '012')},{names('rot[*]', '0123')}", "{t},{p},{q}"),
     (f"time,{P},{names('q*', '0123')}", "{t},{p}," + W_FIRST),
     (f"time,{P},{names('q*', '1234')}", "{t},{p}," + W_FIRST),
@@ -113,12 +122,14 @@ Z_UP = [
     ("ros", "", "{t} {x} {y} {z} {qx} {qy} {qz} {qw}"),
     (
         "ros",
-        f"#timestamp [ns],{names('p_RS_R_* [m]')},{names('q_RS_* []', 'wxyz')},{names('v_RS_R_* [m s^-1]')}",
+        f"#timestamp [ns],{names('p_RS_R_* [m]')},{names('q_RS_* []', 'wxyz')},"
+        + names("v_RS_R_* [m s^-1]"),
         "{unix_ns},{p}," + W_FIRST + ",{hand}",
     ),
     (
         "ros",
-        f"%time,field.header.seq,{names('field.pose.position.*')},{names('field.pose.orientation.*', 'xyzw')}",
+        f"%time,field.header.seq,{names('field.pose.position.*')},"
+        + names("field.pose.orientation.*", "xyzw"),
         "{unix_ns},{n},{p},{q}",
     ),
     ("ros", f"time,{P},roll,pitch,yaw", "{t},{p},{roll},{pitch},{yaw}"),

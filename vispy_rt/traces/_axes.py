@@ -78,13 +78,6 @@ class Axes:
         return _product(_product(turns[1], turns[0]), turns[2])
 
 
-def tilt(rotation: Floats, axis: int) -> float:
-    """The mean of 1 - cos(the angle by which unit quaternions move this axis); 0 if none is."""
-    squares = rotation**2
-    unit = squares[np.abs(squares.sum(axis=1) - 1) < 0.05]
-    return float(2 * (unit[:, :3].sum(axis=1) - unit[:, axis]).sum() / max(1, len(unit)))
-
-
 def _product(a: Floats, b: Floats) -> Floats:
     """Unlike SciPy's, this lets NaN and zero quaternions through."""
     (ax, ay, az, aw), (bx, by, bz, bw) = a.T, b.T

@@ -47,12 +47,12 @@ class Clock:
         return not (self.dated or self.origin)
 
     def parse(self, cell: str) -> float:
+        if self.origin and len(cell) < 32 and cell.isdecimal():
+            return float(int(cell) - self.origin)
         if self.dated and (found := _DATE_TIME.fullmatch(cell.strip())):
             whole_s, fraction_s = self._whole_seconds(found), float(f"0.{found[7] or 0}")
             self._first = self._first or (whole_s, fraction_s)
             return round(whole_s - self._first[0] + (fraction_s - self._first[1]), 9)
-        if self.origin and len(cell) < 32 and cell.isdecimal():
-            return float(int(cell) - self.origin)
         value = number(cell)
         if self.dated and not math.isnan(value):
             raise ValueError("a number among dates")

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vispy_rt.traces._axes import Axes, tilt
+from vispy_rt.traces._axes import Axes
 from vispy_rt.traces._columns import (
     AXIS_ANGLES,
     NAMED_ANGLES,
@@ -14,7 +14,7 @@ from vispy_rt.traces._columns import (
     Floats,
     Notes,
 )
-from vispy_rt.traces._plausibility import HEAD_HEIGHT_M, centre_and_spread, top_speed
+from vispy_rt.traces._plausibility import HEAD_HEIGHT_M, centre_and_spread, median, tilts, top_speed
 from vispy_rt.traces._streams import Stream
 from vispy_rt.traces._units import METRES, Units, length_name
 
@@ -34,16 +34,17 @@ def poses(
     position = columns.stack(POSITION)
     rotation = _rotation(columns, units, notes)
     rows = longest.rows
-    judged = axes or _guess_axes(columns, position[rows], rotation[rows], units, notes)
-    length_m = units.length_m or judged.length_m or (1.0 if columns.own_format else None)
-    if length_m:
-        notes.assumed += [] if columns.own_format else [f"length: {length_name(length_m)}"]
+    axes = axes or _guess_axes(columns, position[rows], rotation[rows], units, notes)
+    if length_m := units.length_m or axes.length_m:
+        notes.assumed.append(f"length: {length_name(length_m)}")
+    elif columns.own_format:
+        length_m = 1.0
     else:
-        length_m = _guess_length(position, longest, time_s, judged, notes)
+        length_m = _guess_length(position, longest, time_s, axes, notes)
     if rotation.shape[1] == 3:
         by_axis = AXIS_ANGLES[0] in columns.numbers
-        rotation = judged.quaternions(rotation[:, judged.right_up_ahead] if by_axis else rotation)
-    return judged.position_to_openxr(position) * length_m, judged.rotation_to_openxr(rotation)
+        rotation = axes.quaternions(rotation[:, axes.right_up_ahead] if by_axis else rotation)
+    return axes.position_to_openxr(position) * length_m, axes.rotation_to_openxr(rotation)
 
 
 def _rotation(columns: Columns, units: Units, notes: Notes) -> Floats:
@@ -68,7 +69,7 @@ def _guess_axes(
     if columns.own_format:
         return Axes.parse("openxr")
     if _z_is_up(position, rotation):
-        height = centre_and_spread(position)[0][2]
+        height = median(position[:, 2])
         in_cm = units.length_m == METRES["cm"] or (units.length_m is None and 50 < height < 500)
         name = "unreal" if in_cm else "ros"
         notes.warnings.append(
@@ -93,9 +94,9 @@ def _z_is_up(position: Floats, rotation: Floats) -> bool:
         return False
     stands_on_z = _is_head_height(z) and not _is_head_height(y)
     if rotation.shape[1] == 3:
-        return bool(stands_on_z or z_spread < 0.1 * y_spread > 0.05)
-    y_tilt, z_tilt = tilt(rotation, 1), tilt(rotation, 2)
-    return y_tilt > max(0.02, 2 * z_tilt) or (stands_on_z and y_tilt >= z_tilt)
+        return bool(stands_on_z or y_spread > max(0.5, 10 * z_spread))
+    _, y_tilt, z_tilt = tilts(rotation)
+    return bool(y_tilt > max(0.02, 2 * z_tilt) or (stands_on_z and y_tilt >= z_tilt))
 
 
 def _is_head_height(height: float) -> bool:
@@ -107,12 +108,10 @@ def _guess_length(
 ) -> float:
     own = position[longest.rows]
     if longest.other_eye is not None:
-        apart = centre_and_spread(
-            np.linalg.norm(own - position[longest.other_eye], axis=1)[:, None]
-        )
-        if length_m := _length_from_eyes(float(apart[0][0]), notes):
+        apart = median(np.linalg.norm(own - position[longest.other_eye], axis=1))
+        if length_m := _length_from_eyes(apart, notes):
             return length_m
-    height = centre_and_spread(own)[0][axes.right_up_ahead[1]]
+    height = median(own[:, axes.right_up_ahead[1]])
     speed = top_speed(time_s[longest.rows], own)
     for name in ("cm", "mm"):
         if not HEAD_HEIGHT_M[0] < height * METRES[name] < HEAD_HEIGHT_M[1]:

@@ -1,7 +1,8 @@
 """Reading JSON Lines: our own recordings and pose messages, and other loggers' objects."""
 
+import itertools
 import json
-import math
+import operator
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any, TypeVar
 
@@ -22,7 +23,7 @@ from vispy_rt.traces._columns import (
 )
 from vispy_rt.traces._detect import detect
 from vispy_rt.traces._layout import Codes, Decoder
-from vispy_rt.traces._sample import SAMPLE_ROWS, Sample
+from vispy_rt.traces._sample import SAMPLE_ROWS, Sample, is_comment
 from vispy_rt.traces._source import Block, legible
 
 _Item = TypeVar("_Item")
@@ -83,7 +84,7 @@ def _each_line(
     filled = [(number, line) for number, line in block.numbered() if line.strip()]
     for line_number, line in filled:
         try:
-            if not line.startswith(("#", "//")):
+            if not is_comment(line):
                 items.append(parse(line))
         except ValueError as error:
             cut_off = last and line_number == filled[-1][0]
@@ -140,19 +141,36 @@ def _messages(block: Block, notes: Notes, last: bool) -> list[_Message]:
     ]
 
 
+def _table(messages: list[_Message], codes: Codes, origins_ns: dict[int, int]) -> Floats:
+    """A row for each field, since filling whole columns is what NumPy does fast."""
+    streams = [codes[m.stream or DEFAULT_STREAM] for m in messages]
+    # As in the service, nanoseconds count from the stream's first.
+    times = [
+        m.t if m.t_ns is None else (m.t_ns - origins_ns.setdefault(stream, m.t_ns)) / 1e9
+        for stream, m in zip(streams, messages, strict=True)
+    ]
+    names = ("arrival_s", "frame", "tracked", "cut")
+    fields: list[list[Any]] = [
+        streams,
+        times,
+        *(list(map(operator.attrgetter(name), messages)) for name in names),
+    ]
+    table = np.full((len(fields), len(messages)), np.nan)
+    for row, values in zip(table, fields, strict=True):
+        if values.count(None) < len(values):
+            row[:] = values  # None becomes NaN
+    poses = [(m.pos or _NO_POSITION) + (m.rot or _NO_ROTATION) for m in messages]
+    return np.vstack([table, np.fromiter(itertools.chain(*poses), float).reshape(-1, 7).T])
+
+
 def _read_messages(blocks: Iterator[Block], notes: Notes) -> Columns:
-    codes, origins_ns, tables = Codes(), dict[int, int](), []
-    for block, last in _marking_last(blocks):
-        values: list[_Number] = []
-        for m in _messages(block, notes, last):
-            code = codes[m.stream or DEFAULT_STREAM]
-            # As in the service, nanoseconds count from the stream's first.
-            t = m.t if m.t_ns is None else (m.t_ns - origins_ns.setdefault(code, m.t_ns)) / 1e9
-            values += code, t, m.arrival_s, m.frame, m.tracked, m.cut
-            values += m.pos or _NO_POSITION
-            values += m.rot or _NO_ROTATION
-        tables.append(np.array([math.nan if v is None else v for v in values]).reshape(-1, 13))
-    stream, time, arrival, frame, tracked, cut, *pose = np.concatenate(tables).T
+    codes, origins_ns = Codes(), dict[int, int]()
+    stream, time, arrival, frame, tracked, cut, *pose = np.hstack(
+        [
+            _table(_messages(block, notes, last), codes, origins_ns)
+            for block, last in _marking_last(blocks)
+        ]
+    )
     numbers = dict(zip(POSITION + QUATERNION, pose, strict=True), tracked=tracked, cut=cut)
     numbers["time_is_arrival"] = np.zeros(len(time))
     streams = Labels(stream.astype(np.intp), list(codes))

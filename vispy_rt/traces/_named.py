@@ -7,7 +7,6 @@ import numpy as np
 
 from vispy_rt.traces import _names
 from vispy_rt.traces._canonical import HEADER
-from vispy_rt.traces._clock import Clock, rising_share
 from vispy_rt.traces._columns import (
     AXIS_ANGLES,
     FLAGS,
@@ -15,25 +14,23 @@ from vispy_rt.traces._columns import (
     POSITION,
     QUATERNION,
     Clue,
-    Floats,
     Notes,
     quoted,
 )
 from vispy_rt.traces._layout import BOOLEANS, ROTATIONS, Layout
 from vispy_rt.traces._names import Owner, Vector
 from vispy_rt.traces._sample import Sample
+from vispy_rt.traces._time_column import time_roles
 from vispy_rt.traces._units import Units
 from vispy_rt.traces._unnamed import in_quaternion_order, look_like_unity_angles
 
-_TIME = re.compile(r"time|stamp|elapsed|date|clock|epoch|utc|unix|since|^(t|ts|iso)$")
-_NOT_TIME = re.compile(r"delta|^dt|duration|interval|latency|scale|zone|remaining|update")
 _SUFFIX = r"(id|name|no|nr|num|number|index|idx|code|type)?"
 _STREAM = re.compile(
     r"(stream|user|participant|subject|subj|player|person|client|session|run|trial|take|recording"
     rf"|episode){_SUFFIX}"
 )
 _STREAM_IF_IT_REPEATS = re.compile(rf"(device|headset|hmd|trace|file){_SUFFIX}|(u|uu|p|s|sub)?id")
-_EYE = re.compile(rf"(eye|view)(side)?{_SUFFIX}")
+_EYE = re.compile(rf"(isleft|isright)?(eye|view)(side)?{_SUFFIX}")
 _DEVICE = re.compile(rf"(device|node|object|tracker|joint|bone|part|source|role|label|){_SUFFIX}")
 _TRACKED = re.compile(
     r"(is)?(head|hmd|camera|pose)?(is)?(tracked|tracking(valid|ok)?)|(head|hmd|pose)(is)?valid"
@@ -52,11 +49,10 @@ def complete(layout: Layout, sample: Sample, notes: Notes) -> None:
     _take_rotation(layout, vectors, position, sample, notes)
     taken = {column for _, column in layout.used()}
     taken.update(column for vector in vectors for column in vector.columns.values())
-    spare = {c: _names.words(sample.names[c]) for c in range(len(names)) if c not in taken}
-    keys = {column: "".join(parts) for column, (parts, _) in spare.items()}
+    spare = [column for column in range(len(names)) if column not in taken]
     if "time" not in layout.roles:
-        _take_time(layout, keys, {column: unit for column, (_, unit) in spare.items()}, sample)
-    _take_labels(layout, keys, sample)
+        layout.roles.update(time_roles(spare, sample))
+    _take_labels(layout, spare, sample)
     layout.units = _stated_units(layout, sample)
     layout.clue = _clue(vectors, sample)
 
@@ -105,7 +101,7 @@ def _take_rotation(
         vector
         for vector in vectors
         if vector.kind in ("quaternion", "rotation", "euler")
-        and (vector.owner <= worst or vector.owner_name == name)
+        and vector.owner <= worst
         and (given is None or (given == NAMED_ANGLES) == ("yaw" in vector.columns))
     ]
     if not found:
@@ -113,15 +109,8 @@ def _take_rotation(
             "the header names no rotation of the head or camera: say which columns hold it, as in "
             "--columns qx=NAME,qy=NAME,qz=NAME,qw=NAME or pitch=NAME,yaw=NAME,roll=NAME"
         )
-    best = min(
-        found,
-        key=lambda v: (
-            v.owner_name != name and (v.owner != Owner.HEAD or worst > Owner.UNSAID or bool(name)),
-            *v.rank(),
-            len(v.columns) != 4,
-            v.kind != "euler",
-        ),
-    )
+    found.sort(key=lambda v: (len(v.columns) != 4, v.kind != "euler"))  # the least ambiguous first
+    best = min(found, key=lambda v: (v.owner, v.owner_name != name, *v.rank()))
     _fill_rotation(layout, best, given, sample, notes)
 
 
@@ -171,53 +160,10 @@ def _fill(layout: Layout, roles: tuple[str, ...], columns: list[int]) -> None:
         layout.roles.setdefault(role, column)
 
 
-def _take_time(
-    layout: Layout, keys: dict[int, str], units: dict[int, str | None], sample: Sample
-) -> None:
-    ranks = {}
-    for column, key in keys.items():
-        timed = Units().plus(units[column] or "m").time
-        named = _TIME.search(key) or (timed and _names.owner_of(key) <= Owner.UNSAID)
-        if named and not _NOT_TIME.search(key) and (rank := _clock_rank(column, sample)):
-            ranks[column] = (*rank, _names.owner_of(key) != Owner.OTHER, "media" not in key)
-    for whole, part in ((column, column + 1) for column in ranks):
-        split = (units[whole], units.get(part)) == ("s", "ns") and keys[whole] == keys[part]
-        if (
-            split
-            and sample.numbers[:, part].max() < 1e9
-            and not (sample.numbers[:, whole] % 1).any()
-        ):
-            layout.roles.update(time=whole, nanoseconds=part)
-            return
-    if ranks:
-        layout.roles["time"] = max(ranks, key=lambda column: ranks[column])
-
-
-def _clock_rank(column: int, sample: Sample) -> tuple[bool, bool, bool] | None:
-    """Prefer a column that rises, ticks with most rows, and is more than a count of them."""
-    cells = sample.cells(column)
-    clock = Clock(cells)
-    times = sample.numbers[:, column] if clock.is_plain else _parsed(clock, cells)
-    if not np.isfinite(times).any():
-        return None
-    steps = np.diff(times)
-    distinct = len(np.unique(times)) / len(times)
-    return rising_share(times) > 0.7, distinct > 0.2, not np.isin(steps, (0, 1)).all()
-
-
-def _parsed(clock: Clock, cells: list[str]) -> Floats:
-    times = []
-    for cell in cells:
-        try:
-            times.append(clock.parse(cell))
-        except ValueError:
-            times.append(np.nan)  # reported with its line, if this column is chosen
-    return np.array(times)
-
-
-def _take_labels(layout: Layout, keys: dict[int, str], sample: Sample) -> None:
+def _take_labels(layout: Layout, spare: list[int], sample: Sample) -> None:
     given = set(layout.roles)
-    for column, key in keys.items():
+    for column in spare:
+        key = "".join(_names.words(sample.names[column])[0])
         role = None if column in layout.roles.values() else _label_role(key, sample.cells(column))
         if role and role not in given and (role == "stream" or role not in layout.roles):
             layout.assign(role, column)
@@ -251,9 +197,8 @@ def _stated_units(layout: Layout, sample: Sample) -> Units:
     papers = "alpha" in map(str.lower, sample.names)
     angle = stated(*NAMED_ANGLES, *AXIS_ANGLES).angle or ("deg" if papers else None)
     time = stated("time").time
-    if time == "ticks" and abs(sample.numbers[-1, layout.roles["time"] or 0]) < 1e16:
-        time = None  # only .NET's dates have a tick of known length
-    return Units(time, stated(*POSITION).length_m, angle)
+    # "Ticks" may be any counter's, so the values have the say.
+    return Units(None if time == "ticks" else time, stated(*POSITION).length_m, angle)
 
 
 def _clue(vectors: list[Vector], sample: Sample) -> Clue | None:

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from vispy_rt.traces._units import SYMBOLS
 
+_MAX_NAME_CHARS = 200
 _COMPONENTS = {
     **{axis: axis for axis in (*"xyzw01234", "pitch", "yaw", "roll")},
+    **dict(zip("ijk", "xyz", strict=True)),
     "heading": "yaw",
     "alpha": "pitch",  # the paper's names
     "beta": "yaw",
@@ -18,9 +20,11 @@ _JOINED_UNIT = re.compile(
     r"(?:(?<=[xyz])(?:cm|mm|m)|deg|degrees|rad|radians|(?:milli|micro|nano)?sec(?:ond)?s?"
     r"|millis|micros|nanos|ticks|(?:(?<=time)|(?<=stamp)|(?<=elapsed))[mnuμ]s)$"
 )
+# Short words count only where a word could start: "player rot" holds no "err".
 _NOT_A_POSE = re.compile(
-    r"vel(?!l)|acc|speed|delta|diff|gyro|omega|angular|scale|dir|forward|fwd|normal|err|std|fov"
-    r"|rate|rotvec|axis|(?:^|head|hmd|cam)(?:up|[adfgv])$"
+    r"veloc|accel|speed|delta|gyro|omega|angular|scale|direction|forward|rot ?vec"
+    r"|(\b|head|hmd|cam|ang|lin|pos|rot)(vel|acc|diff|dir|fwd|normal|err|std|fov|rate|axis)"
+    r"|(^|head|hmd|cam) ?(up|[adfgv])$"
 )
 _KINDS = {
     "quaternion": r"quaternion|quat|xyzw|wxyz",
@@ -28,7 +32,11 @@ _KINDS = {
     "rotation": r"rotation|rotator|rot|orientation|orient|ori(?!g)|attitude",
     "position": r"position|pos(?!e(?!ye))|location|loc(?!al)|translation|trans(?!f)|coord",
 }
-_LETTERS = {"p": "position", "t": "position", "q": "quaternion", "r": "rotation", "e": "euler"}
+_LETTERS = (
+    {"q": "quaternion", "e": "euler"}
+    | dict.fromkeys("pt", "position")
+    | dict.fromkeys("ro", "rotation")
+)
 _CENTRE_EYE = r"cent(?:er|re)eye|eyecent(?:er|re)$|cyclop\w*eye"
 _HEAD = rf"{_CENTRE_EYE}|headset|head|hmd|camera|cam|viewport|viewer|view"
 _FILLER = r"world|global|local|pose|transform|unity|unit|field|main|anchor|tracking|raw|ovr|xr|vr"
@@ -54,14 +62,15 @@ class Vector:
     """One of _KINDS, or "" if the words do not say."""
     owner: Owner
     owner_name: str
-    spare_letters: int
+    has_unknown_words: bool
 
     def rank(self) -> tuple[int, ...]:
-        return self.owner, "local" in self.stem, self.spare_letters > 0
+        return self.owner, "local" in self.stem, self.has_unknown_words
 
 
 def words(name: str) -> tuple[list[str], str | None]:
     """A name's words in lower case, and the unit among them."""
+    name = name[-_MAX_NAME_CHARS:]
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).casefold()
     name = re.sub(r"/ ?s|s\^?-[12]", " rate", name.replace("°", " deg"))
     found = []
@@ -80,7 +89,7 @@ def owner_of(text: str) -> Owner:
         return Owner.HEAD
     if re.search(r"lefteye|eyeleft|^leye|^eyel?$", text):
         return Owner.ONE_EYE
-    if re.search(r"left|rig|eye|^[lr]$", text):  # "rig" covers "right" and "origin" too
+    if re.search(r"left|right|rig$|eye|^[lr]$|^(xr|tracking)?origin", text):
         return Owner.OTHER
     if re.search(_HEAD, text):
         return Owner.HEAD
@@ -98,6 +107,9 @@ def vectors(names: list[str]) -> list[Vector]:
                 latest[key] = {}
                 groups.append((stem, latest[key]))
             latest[key][component] = column
+    bare, quaternion = latest.get(("", False, False), {}), latest.get(("q", False, False), {})
+    if "w" in bare and set(quaternion) == set("xyz"):  # x, y, z, qx, qy, qz, w
+        quaternion["w"] = bare.pop("w")
     found = (_vector(stem, columns) for stem, columns in groups)
     return [vector for vector in found if vector]
 
@@ -120,7 +132,7 @@ def _vector(parts: tuple[str, ...], columns: dict[str, int]) -> Vector | None:
     if set(columns) in (set("123"), set("1234")):
         columns = {str(int(index) - 1): column for index, column in columns.items()}
     whole = ("xyz", "xyzw", "012", "0123", ("pitch", "yaw"), ("pitch", "yaw", "roll"))
-    if set(columns) not in map(set, whole) or _NOT_A_POSE.search(stem):
+    if set(columns) not in map(set, whole) or _NOT_A_POSE.search(" ".join(parts)):
         return None
     kinds = [kind for kind, pattern in _KINDS.items() if re.search(pattern, stem)]
     for kind in kinds:
@@ -136,4 +148,4 @@ def _vector(parts: tuple[str, ...], columns: dict[str, int]) -> Vector | None:
         kinds = ["euler"]
     elif len(columns) == 4:
         kinds = ["quaternion"] if kinds != ["position"] else []
-    return Vector(stem, columns, "".join(kinds[:1]), owner_of(rest), rest, len(spare))
+    return Vector(stem, columns, "".join(kinds[:1]), owner_of(rest), rest, bool(spare))

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vispy_rt.traces._axes import tilt
 from vispy_rt.traces._clock import typical_step
 from vispy_rt.traces._columns import Floats
 from vispy_rt.traces._trace import Trace
@@ -14,7 +13,7 @@ HEAD_HEIGHT_M = (0.9, 2.2)
 _RATE_HZ = (5, 1100)
 _MAX_SPEED_M_S = 12
 _SPEED_WINDOW_ROWS = 8
-_JUDGED_ROWS = 50_000
+_JUDGED_ROWS = 20_000
 
 
 def rate_hz(trace: Trace) -> float:
@@ -28,9 +27,9 @@ def doubts(trace: Trace) -> Iterator[str]:
     if speed > _MAX_SPEED_M_S:
         yield f"a speed of {speed:.3g} m/s is implausible: check --units and --columns"
     (_, y, z), (x_spread, y_spread, z_spread) = centre_and_spread(trace.position_m)
-    y_tilt = tilt(trace.rotation, 1)
+    _, y_tilt, z_tilt = tilts(trace.rotation)
     climbs = y_spread > max(0.5, 5 * min(x_spread, z_spread))
-    turns_about_z = y_tilt > max(0.1, 2 * tilt(trace.rotation, 2)) and z_spread < y_spread
+    turns_about_z = y_tilt > max(0.1, 2 * z_tilt) and z_spread < y_spread
     stands_on_z = (
         HEAD_HEIGHT_M[0] < abs(z) < HEAD_HEIGHT_M[1] and y < 0.5 and 2 * z_spread < y_spread
     )
@@ -40,12 +39,25 @@ def doubts(trace: Trace) -> Iterator[str]:
 
 def centre_and_spread(points: Floats) -> tuple[Floats, Floats]:
     """Each coordinate's median, and the width of its middle 90%."""
-    points = points[:: len(points) // _JUDGED_ROWS + 1]
+    points = _thinned(points)
     points = points[np.isfinite(points).all(axis=1)]
     if not len(points):
         return np.zeros(points.shape[1]), np.zeros(points.shape[1])
     low, centre, high = np.quantile(points, (0.05, 0.5, 0.95), axis=0)
     return centre, high - low
+
+
+def median(values: Floats) -> float:
+    """Of those that are finite; 0 if none is."""
+    return float(centre_and_spread(values[:, None])[0][0])
+
+
+def tilts(rotation: Floats) -> Floats:
+    """For each axis, the mean of 1 - cos(the angle by which the rotations move it)."""
+    squares = _thinned(rotation) ** 2
+    unit = squares[np.abs(squares.sum(axis=1) - 1) < 0.05]
+    means = unit[:, :3].sum(axis=0) / max(1, len(unit))
+    return np.asarray(2 * (means.sum() - means))
 
 
 def top_speed(time_s: Floats, position: Floats) -> float:
@@ -55,6 +67,10 @@ def top_speed(time_s: Floats, position: Floats) -> float:
     speeds = np.linalg.norm(np.diff(position[::stride], axis=0), axis=1) / elapsed_s
     speeds = speeds[np.isfinite(speeds) & (elapsed_s > 0)]
     return float(np.quantile(speeds, 0.9, method="lower")) if len(speeds) else 0.0
+
+
+def _thinned(rows: Floats) -> Floats:
+    return rows[:: len(rows) // _JUDGED_ROWS + 1]
 
 
 def _about_time(trace: Trace) -> Iterator[str]:
@@ -70,9 +86,11 @@ def _about_time(trace: Trace) -> Iterator[str]:
 
 
 def _about_validity(trace: Trace) -> Iterator[str]:
-    finite = np.isfinite(trace.position_m).all(axis=1) & np.isfinite(trace.time_s)
-    valid = finite & (np.abs(np.linalg.norm(trace.rotation, axis=1) - 1) < 0.02)
+    length = np.sqrt(np.einsum("ij,ij->i", trace.rotation, trace.rotation))
+    valid = np.isfinite(sum(trace.position_m.T, trace.time_s)) & (np.abs(length - 1) <= 0.05)
     invalid = np.flatnonzero(~valid if trace.tracked is None else ~valid & trace.tracked)
+    if trace.tracked is not None and trace.tracked.mean() < 0.5:
+        yield "most poses are marked as lost; --columns tracked=none takes them all"
     if len(invalid):
         advice = ": check --columns" if 2 * len(invalid) > len(trace) else ""
         yield (

@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +12,7 @@ from vispy_rt.traces import _clock, _geometry, _plausibility, _streams
 from vispy_rt.traces._axes import Axes
 from vispy_rt.traces._columns import FLAGS, Columns, Floats, Notes, quoted
 from vispy_rt.traces._json import read_json
+from vispy_rt.traces._sample import is_comment
 from vispy_rt.traces._source import Block, open_blocks
 from vispy_rt.traces._streams import Stream
 from vispy_rt.traces._table import read_table
@@ -18,6 +20,7 @@ from vispy_rt.traces._trace import Trace
 from vispy_rt.traces._units import Units
 
 _MAX_DOUBTS = 8
+_JSON_DOCUMENT = re.compile(r'\[\s*\{|\{ *\n|\{\s*"\w+": *\[\s*\{')
 
 
 def read(
@@ -54,14 +57,10 @@ def read(
 def _parse(blocks: Iterator[Block], spec: str | None, notes: Notes) -> Columns:
     top = list(itertools.islice(blocks, 2))
     lines = [line for block in top for line in block.text.split("\n")]
-    first = next((line.strip() for line in lines if line.strip()[:1] not in "#/"), "")
-    if (
-        first in ("{", "[{")
-        or first.startswith("[{")
-        or "".join(lines[:2]).replace(" ", "")[:2] == "[{"
-    ):
+    start = "\n".join(line for line in lines[:100] if not is_comment(line)).lstrip()
+    if _JSON_DOCUMENT.match(start):
         raise ValueError("this is one JSON document: write one pose a line, as `jq -c '.[]'` does")
-    parse = read_json if first.startswith("{") else read_table
+    parse = read_json if start.startswith("{") else read_table
     columns = parse(lines, itertools.chain(top, blocks), spec, notes)
     if not len(columns):
         raise ValueError("there are no poses in this file")
@@ -97,19 +96,18 @@ def _convert(
 def _seconds(columns: Columns, longest: Stream, unit: str | None, notes: Notes) -> Floats:
     if "time" not in columns.numbers:
         raise ValueError(
-            "found no time column that it can read: name it with --columns time=NAME, or give the "
-            "frame rate with --rate HZ"
+            "there is no time column of numbers or dates: name it with --columns time=NAME, or "
+            "give the frame rate with --rate HZ"
         )
     times = columns.numbers["time"]
     if "nanoseconds" in columns.numbers:
-        return np.asarray(
-            times - times[np.isfinite(times).argmax()] + columns.numbers["nanoseconds"] / 1e9
-        )
-    if unit and not columns.own_format:
+        first = float(times[np.isfinite(times).argmax()])
+        return times - first + columns.numbers["nanoseconds"] / 1e9
+    if unit:
         notes.assumed.append(f"time: {unit}")
-    elif unit is None and not columns.own_format:
+    elif not columns.own_format:
         own = times[longest.rows]
-        count = columns.time_origin + _plausibility.centre_and_spread(own[:, None])[0][0]
+        count = columns.time_origin + _plausibility.median(own)
         unit = _clock.guess_unit(count, _clock.typical_step(np.diff(own)), notes)
     return _clock.to_seconds(times, unit or "s")
 

@@ -1,6 +1,5 @@
 """The top of a table: its header, if it has one, and enough rows to judge its columns by."""
 
-import contextlib
 import itertools
 import re
 import statistics
@@ -11,12 +10,14 @@ import numpy as np
 
 from vispy_rt.traces._canonical import HEADER
 from vispy_rt.traces._columns import Floats
-from vispy_rt.traces._dialect import Dialect, is_number, number, sniff
+from vispy_rt.traces._dialect import Dialect, is_number, sniff
 from vispy_rt.traces._source import legible
 from vispy_rt.traces._units import SYMBOLS
 
 SAMPLE_ROWS = 1000
 _MAX_COLUMNS = 4096
+_NO_ROWS = "there are no poses in this file: it has no rows of numbers"
+_SEVERAL_NUMBERS = re.compile(r"\d\D+\d+\D+\d|nan\W+nan", re.I)
 _HEADER_WORD = re.compile(r"time|pos|rot|quat|yaw|^t$|^[pqrt]?[xyzw]$|[._ ][xyzw]$", re.I)
 
 
@@ -61,17 +62,17 @@ def examine(lines: list[str]) -> Top:
     """Tell titles and the header from the rows, in a file's first lines."""
     if top := _canonical(lines):
         return top
-    filled = [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
-    filled = filled[:SAMPLE_ROWS]
+    numbered = (line for line in lines if _SEVERAL_NUMBERS.search(line) and not is_comment(line))
+    filled = list(itertools.islice(numbered, SAMPLE_ROWS))
     if not filled:
-        raise ValueError("there are no poses in this file")
+        raise ValueError(_NO_ROWS)
     dialect = sniff(filled)
     rows = [dialect.cells(line) for line in filled]
     counts = [sum(map(is_number, row)) for row in rows]
     enough = max(3, 0.6 * statistics.quantiles([*counts, max(counts)], n=4)[2])
     full = [index for index, count in enumerate(counts) if count >= min(enough, max(counts))]
     if max(counts) < 3:
-        raise ValueError("found no rows of numbers: expected a table or JSON Lines of poses")
+        raise ValueError(_NO_ROWS)
     width = statistics.mode(len(rows[index]) for index in full)
     first = lines.index(filled[full[0]])
     names, header_line = _header(lines[:first], dialect, filled[full[0]], width)
@@ -85,11 +86,10 @@ def _canonical(lines: list[str]) -> Top | None:
     """Our own CSV, as we wrote it. Whatever its stream names look like, they are only text."""
     dialect = Dialect(",")
     names, row = (dialect.split(line) for line in [*lines, "", ""][:2])
-    if tuple(names[: len(HEADER)]) != HEADER or len(row) != len(names):
+    is_ours = tuple(names[: len(HEADER)]) == HEADER and len(row) == len(names)
+    if not (is_ours and all(map(is_number, row[1:]))):
         return None
-    return (
-        Top(dialect, Sample(names, [row]), lines[:1], 1) if all(map(is_number, row[1:])) else None
-    )
+    return Top(dialect, Sample(names, [row]), lines[:1], 1)
 
 
 def is_comment(line: str) -> bool:
@@ -97,9 +97,8 @@ def is_comment(line: str) -> bool:
 
 
 def _is_row(line: str, dialect: Dialect) -> bool:
-    return bool(re.search(r"[^\W_]", line)) and not (
-        is_comment(line) or _are_units(dialect.cells(line))
-    )
+    is_rule = not re.search(r"[^\W_]", line)
+    return not (is_rule or is_comment(line) or _are_units(dialect.cells(line)))
 
 
 def _header(lines: list[str], dialect: Dialect, row: str, width: int) -> tuple[list[str], int]:
@@ -123,9 +122,17 @@ def _header(lines: list[str], dialect: Dialect, row: str, width: int) -> tuple[l
     if index + 1 < len(above) and _are_units(below := above[index + 1][1]):
         names = [f"{a} {b}".strip() for a, b in itertools.zip_longest(names, below, fillvalue="")]
     if index and len(set(names)) < len(names) and len(groups := above[index - 1][1]) == width:
-        spanned = [next(filter(None, groups[column::-1]), "") for column in range(width)]
-        names = [f"{group} {name}".strip() for group, name in zip(spanned, names, strict=False)]
+        names = _under_groups(names, groups)
     return names, line_number
+
+
+def _under_groups(names: list[str], groups: list[str]) -> list[str]:
+    """Join a header of two lines, where "Head" stands over x, y and z."""
+    joined, group = [], ""
+    for name, above in zip(names, groups, strict=False):
+        group = above or group
+        joined.append(f"{group} {name}".strip())
+    return joined
 
 
 def _is_remark(line: str, names: list[str]) -> bool:
@@ -144,7 +151,7 @@ def _names(line: str, dialect: Dialect, row: str, width: int) -> list[str]:
     line = line.strip("[]() ") if dialect.wrapped else line
     choices = []
     for delimiter in (dialect.delimiter, ",", ";", "\t", None):
-        text = line if delimiter else re.sub(r" +(?=[(\[])", "", line)
+        text = line if delimiter else re.sub(r"(?<! ) +(?=[(\[])", "", line)
         names = [name.strip().strip("'") for name in Dialect(delimiter).split(text)]
         names = dialect.spread_names(names, row)
         choices.append(names[:-1] if len(names) == width + 1 and not names[-1] else names)
@@ -152,6 +159,7 @@ def _names(line: str, dialect: Dialect, row: str, width: int) -> list[str]:
 
 
 def _number_or_nan(cell: str) -> float:
-    with contextlib.suppress(ValueError):
-        return number(cell)
-    return np.nan
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan

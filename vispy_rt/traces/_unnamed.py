@@ -44,7 +44,9 @@ def look_like_unity_angles(angles: Floats) -> bool:
 def _is_upright(columns: list[int], sample: Sample) -> bool:
     """Whether Y or Z stays near the vertical."""
     x, y, z, w = sample.numbers[:, columns].T ** 2
-    return bool(max((y + w > x + z).mean(), (z + w > x + y).mean()) > 0.8 and (w > x).mean() > 0.1)
+    level = max((y + w > x + z).mean(), (z + w > x + y).mean())
+    # A half turn about Y, misread, is one about Z; it shows in a w that is always the smaller.
+    return bool(level > 0.8 and (w > x).mean() > 0.1)
 
 
 def _take_pose(layout: Layout, sample: Sample, notes: Notes, wrapped: bool) -> None:
@@ -78,11 +80,12 @@ def _quaternion_start(sample: Sample) -> int | None:
             errors[start] = float(error[error < 0.02].mean())
     if not errors:
         return None
+    if sample.width == 8 and errors.get(4, 1) <= 10 * min(errors.values()) + 1e-6:
+        return 4  # TUM
     if max(errors) - min(errors) > 3:
         raise ValueError(f"there is no header, and more than one pose in a row: {_ADVICE}")
     # Windows that overlap the true one come close too, while its components are near 0.
-    is_tum = sample.width == 8 and errors.get(4, 1) <= 10 * min(errors.values()) + 1e-6
-    return 4 if is_tum else min(errors, key=lambda start: errors[start])
+    return min(errors, key=lambda start: errors[start])
 
 
 def _end_in_pitch_yaw_roll(sample: Sample) -> bool:
