@@ -4,12 +4,14 @@ import contextlib
 import json
 import math
 import random
+import signal
+import time
 
 import pytest
 import zmq
 from hypothesis import given
 from hypothesis import strategies as st
-from stream.harness import ANY_PORT, Probe, binary_pose, json_pose, outcomes, reasons, until
+from stream.harness import ANY_PORT, Probe, binary_pose, json_pose, outcomes, reasons
 
 from vispy_rt import Scheduler
 from vispy_rt.fitting import simulate
@@ -153,13 +155,16 @@ def test_a_malformed_pose_is_to_the_model_as_a_nan_pose(serve, probe_of, lookahe
     assert outcomes(probe_of(serve(scheduler)).exchange(messages)) == expected
 
 
-def test_refusals_are_logged_at_a_limited_rate(serve, probe_of, warnings):
-    service = serve()
-    probe_of(service).exchange([[b"rubbish"]] * 5000)
-    until(lambda: "bad_json" in warnings())
-    stats = service.stats()
-    assert stats.refusals["bad_json"] == 5000
-    assert warnings().count("refused") <= 1 + stats.elapsed_s / 5
+def test_refusals_are_logged_at_a_limited_rate(start, probe_of):
+    start_s, service = time.monotonic(), start("serve")
+    probe = probe_of(service)
+    for _ in range(5):
+        probe.exchange([[b"rubbish"]] * 1000)
+        time.sleep(0.1)  # spreads them over several of the service's ticks
+    service.says(r"refused messages: \d+ bad_json")
+    assert service.ends(signal.SIGTERM) == 0
+    assert service.stderr.count("refused messages") <= 1 + (time.monotonic() - start_s) / 5
+    assert "refused 5000 bad_json" in service.stderr
 
 
 def mutated(generator, data):

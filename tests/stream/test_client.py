@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 import threading
 
@@ -10,6 +11,7 @@ import zmq
 from stream.harness import (
     AHEAD,
     ANY_PORT,
+    MARK,
     PATIENCE_S,
     endpoint_of,
     open_socket,
@@ -26,11 +28,15 @@ STILL = (0, 1.6, 0), AHEAD
 
 
 @pytest.fixture
-def client_of(stack):
+def client_of(stack, probe_of):
     def join(service, stream="quest-1", **options):
         endpoints = {"poses": service.poses_endpoint, "decisions": service.decisions_endpoint}
         client = stack.enter_context(Client(stream, **endpoints | options))
         assert client.wait_for_service(PATIENCE_S)
+        # Nothing acknowledges a subscription but a message that matches it.
+        probe, mark = probe_of(service), stream.encode() + MARK
+        if "decisions" not in options:
+            until(lambda: [probe.exchange(mark=mark), client._subscriber.receive(0)][1])
         return client
 
     return join
@@ -120,6 +126,24 @@ def test_with_lookahead_a_cut_acts_at_once_and_is_asked_for_once(scripted):
     got = [step(cut=frame == 4) for frame in range(8)]
     assert got == "first first cheaper reuse cut missing_reference cheaper reuse".split()  # noqa: SIM905
     assert script.cuts(8) == [frame == 4 for frame in range(8)]
+
+
+def test_with_lookahead_nothing_from_before_a_teleport_is_reused(serve, client_of):
+    client = client_of(serve(Scheduler("tracked", lookahead_frames=4)))
+    decisions = [
+        client.step(frame / 72, (10 * (frame >= 8), 1.6, 0), AHEAD, timeout_s=PATIENCE_S)
+        for frame in range(16)
+    ]
+    assert [each.reason for each in decisions[7:10]] == ["reuse", "teleport", "missing_reference"]
+    assert min(each.reference_frame for each in decisions[8:]) == 8
+    assert decisions[-1].reason == "reuse"
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_a_time_that_is_nan_costs_one_reference_and_no_wait(serve, client_of, binary):
+    client = client_of(serve(), binary=binary)
+    got = [client.step(t, *STILL, timeout_s=1e6).reason for t in (0, math.nan, 0.02, 0.03)]
+    assert got == ["first", "invalid_pose", "recovered", "reuse"]
 
 
 def test_decisions_of_a_longer_name_or_an_earlier_life_or_no_sense_are_ignored(scripted):

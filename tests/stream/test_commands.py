@@ -7,6 +7,7 @@ import math
 import os
 import pty
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -49,6 +50,17 @@ def test_serve_reports_its_status_and_ends_cleanly(start, probe_of, number):
     assert service.ends(number) == 0
     assert re.search(r"in all: .* references .*1 cut.* \| refused 1 bad_json\n$", service.stderr)
     assert service.stdout == ""
+
+
+def test_serve_takes_more_connections_than_the_shell_allows(context, start):
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (64, limits[1]))
+    try:
+        service = start("serve")
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    senders = [open_socket(context, zmq.XPUB, service.endpoints[0]) for _ in range(64)]
+    assert [sender.recv() for sender in senders] == [b"\1"] * 64
 
 
 def test_the_counters_reach_python(serve, probe_of):
@@ -148,6 +160,11 @@ def test_replay_waits_for_a_slow_subscriber(context, ipc, monkeypatch):
         frames = [json.loads(subscriber.recv_multipart()[1])["frame"] for _ in range(len(trace))]
         player.join()
     assert frames == list(range(len(trace)))
+
+
+def test_replay_counts_the_poses_that_nobody_heard(ipc):
+    with _replay.Replayer(ipc, bind=False, binary=False, keys=None) as replayer:
+        assert replayer.play([simulate(duration_s=1)], speed=0) == 72
 
 
 def test_replay_to_nobody_says_so(refusal, tmp_path, ipc, monkeypatch):

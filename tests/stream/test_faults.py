@@ -4,6 +4,7 @@ import ctypes
 import gc
 import itertools
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -253,8 +254,13 @@ def test_json_that_needs_python_never_sets_off_the_garbage_collector(serve, prob
     assert "vispy-rt_serve" not in collectors
 
 
-def test_a_service_that_is_never_closed_lets_python_exit():
-    script = f"import vispy_rt.stream as s; s.Service(poses='{ANY_PORT}', decisions='{ANY_PORT}')"
+def test_peers_that_are_never_closed_let_python_exit(ipc):
+    script = (
+        "from vispy_rt.stream import *\n"
+        f"Service(poses='{ANY_PORT}', decisions='{ANY_PORT}')\n"
+        f"clients = [Client(poses='{ipc}', decisions='{ipc}') for _ in range(8)]\n"
+        "clients.pop().wait_for_service(0.2)"
+    )
     subprocess.run([sys.executable, "-c", script], check=True, timeout=PATIENCE_S)
 
 
@@ -263,3 +269,11 @@ def test_a_failed_start_frees_what_it_had_bound(serve, ipc):
     with pytest.raises(OSError, match="already in use"):
         Service(poses=taken, decisions=ipc)
     assert serve(decisions=ipc).is_running
+
+
+def test_every_row_of_the_documented_table_names_a_test():
+    here = Path(__file__).parent
+    page = (here.parents[1] / "docs/service.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\|.*\| (\S+) \|$", page.split("## Limits and faults")[1], re.M)[2:]
+    source = "".join(file.read_text(encoding="utf-8") for file in here.glob("test_*.py"))
+    assert rows and [name for name in rows if f"def {name.strip('`')}" not in source] == []

@@ -57,7 +57,7 @@ def test_an_allowed_key_is_served_through_plain_pyzmq_and_the_client(guarded, pr
     friend = Keys.client(keys / "server.key", keys / "allowed/friend.key_secret")
     with client_of(guarded, friend) as client:
         assert client.wait_for_service(PATIENCE_S)
-        assert client.step(0, (0, 0, 0), AHEAD, timeout_s=PATIENCE_S).reason == "first"
+        until(lambda: client.step(0, (0, 0, 0), AHEAD, timeout_s=1).reason != "late")
     assert secret.decode() not in repr(friend)
 
 

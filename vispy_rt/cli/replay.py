@@ -43,5 +43,7 @@ def run(args: argparse.Namespace) -> None:
                     f"within {args.wait:g} s; is `vispy-rt serve` running?"
                 )
         _log.info("replaying %d poses to %s", poses, replayer.endpoint)
-        replayer.play(traces, args.speed)
+        unheard = replayer.play(traces, args.speed)
     _log.info("sent %d poses", poses)
+    if unheard:
+        _log.warning("about %d of them were lost while the subscriber was away", unheard)

@@ -5,6 +5,7 @@ import contextlib
 import gc
 import logging
 import math
+import resource
 import threading
 
 from vispy_rt.cli._scheduler_options import add_scheduler_options, scheduler_from
@@ -19,6 +20,7 @@ from vispy_rt.cli._socket_options import (
 from vispy_rt.stream import Service, _limits, _metrics
 
 _log = logging.getLogger(__name__)
+_OPEN_FILES = 10_240  # the most that macOS always grants
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    _allow_many_connections()
     with stop_on_signals() as stop, _service(args) as service, contextlib.ExitStack() as stack:
         if args.metrics is not None:
             _log.info(
@@ -68,6 +71,14 @@ def run(args: argparse.Namespace) -> None:
         )
         _report_until(stop, service, args.status or math.inf)
     _log.info("in all: %s", service.stats())
+
+
+def _allow_many_connections() -> None:
+    # Each headset takes two descriptors, and a shell usually allows 1024.
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+    if 0 <= soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def _service(args: argparse.Namespace) -> Service:

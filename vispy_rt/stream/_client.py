@@ -1,16 +1,33 @@
 """The renderer's side: one call a frame, with a deadline, that is always safe to obey."""
 
+import math
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import Any
 
-from vispy_rt import Decision, Settings, _core
+from numpy.typing import NDArray
+
+from vispy_rt import Decision, Scheduler, Settings, _core
 from vispy_rt.stream import _limits
 from vispy_rt.stream._keys import Keys
 from vispy_rt.stream._messages import DecisionMessage
 from vispy_rt.stream._publisher import PosePublisher
 from vispy_rt.stream._subscriber import GRACE_S, DecisionSubscriber
 
+_Numbers = Sequence[float] | NDArray[Any]
 _MAX_LOOKAHEAD = 32
+_BREAKS = frozenset(
+    (
+        "cut",
+        "untracked",
+        "invalid_pose",
+        "recovered",
+        "time_reversed",
+        "gap",
+        "snap_turn",
+        "teleport",
+    )
+)
 
 
 class Client:
@@ -30,7 +47,9 @@ class Client:
         keys: Keys | None = None,
         far_plane_m: float = Settings.far_plane_m,
     ) -> None:
-        self._stream, self._far_plane_m = stream, far_plane_m
+        self._stream = stream
+        # A service that looks ahead hears of a jump too late, so the client watches for them too.
+        self._guard = Scheduler("static", far_plane_m=far_plane_m)
         self._frame = -1
         self._held_frame = -1
         self._cut_frame = -1  # the last pose that asked for a reference
@@ -54,8 +73,8 @@ class Client:
     def step(
         self,
         time_s: float,
-        position_m: Iterable[float],
-        rotation: Iterable[float],
+        position_m: _Numbers,
+        rotation: _Numbers,
         *,
         timeout_s: float = 0.004,
         tracked: bool = True,
@@ -66,21 +85,13 @@ class Client:
         If none comes in time, or it names a reference that is not held, the result is a reference.
         """
         deadline_s = time.monotonic()
-        if self._publisher.wait_for_subscriber(self._stream, 0):  # else no answer will come
+        # Answers are matched by their time, and none comes if nobody listens.
+        if math.isfinite(time_s) and self._publisher.wait_for_subscriber(self._stream, 0):
             deadline_s += timeout_s
         self._send(time_s, position_m, rotation, tracked, cut or self._needs_cut)
-        message = self._await_decision(deadline_s)
-        reason = self._objection(message, tracked, cut)
-        if message and not reason:
-            reason = message.reason if message.reason in _core.REASONS else "cut"
-            decision = Decision(
-                self._frame, message.reference_frame, message.threshold_m, message.vis, reason
-            )
-            self._needs_cut = False
-        else:
-            decision = Decision(self._frame, self._frame, self._far_plane_m, 1.0, reason or "late")
-            # With lookahead, an earlier cut may still be on its way.
-            self._needs_cut = reason != "first" and not self._is_cut_pending()
+        own = self._guard.step(time_s, position_m, rotation, tracked=tracked, cut=cut)
+        break_reason = own.reason if own.reason in _BREAKS else None
+        decision = self._obey(self._await_decision(deadline_s), break_reason)
         self._held_frame = decision.reference_frame
         return decision
 
@@ -98,8 +109,8 @@ class Client:
     def _send(
         self,
         time_s: float,
-        position_m: Iterable[float],
-        rotation: Iterable[float],
+        position_m: _Numbers,
+        rotation: _Numbers,
         tracked: bool,
         cut: bool,
     ) -> None:
@@ -132,15 +143,26 @@ class Client:
                     self._decided[message.frame] = message
         return self._decided.pop(self._frame, None)
 
-    def _objection(self, message: DecisionMessage | None, tracked: bool, cut: bool) -> str | None:
-        """The reason why the service's decision cannot be obeyed, if there is one."""
+    def _obey(self, message: DecisionMessage | None, break_reason: str | None) -> Decision:
+        """The service's decision if it is safe, and otherwise a reference."""
+        if break_reason:
+            self._cut_frame = self._frame  # the service answers a break as it does a cut
         if message is None:
-            return "first" if self._frame < self._lookahead else "late"
-        if message.kind == "reference":
-            return None
-        if cut or not tracked:  # decided by lookahead, before this was known
-            return "cut" if cut else "untracked"
-        return None if message.reference_frame == self._held_frame else "missing_reference"
+            is_early = self._frame < self._lookahead
+            return self._fall_back(break_reason or ("first" if is_early else "late"))
+        if message.kind == "novel" and message.lookahead and break_reason:
+            return self._fall_back(break_reason)  # it was decided before the break
+        if message.kind == "novel" and message.reference_frame != self._held_frame:
+            return self._fall_back("missing_reference")
+        self._needs_cut = False
+        # Only a reference can have a reason that this release has no name for.
+        reason = message.reason if message.reason in _core.REASONS else "cut"
+        return Decision(
+            self._frame, message.reference_frame, message.threshold_m, message.vis, reason
+        )
 
-    def _is_cut_pending(self) -> bool:
-        return self._cut_frame >= 0 and self._cut_frame + self._lookahead > self._frame
+    def _fall_back(self, reason: str) -> Decision:
+        # With lookahead, an earlier cut may still be on its way.
+        is_pending = self._cut_frame >= 0 and self._cut_frame + self._lookahead > self._frame
+        self._needs_cut = reason != "first" and not is_pending
+        return Decision(self._frame, self._frame, self._guard.settings.far_plane_m, 1.0, reason)

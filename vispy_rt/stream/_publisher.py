@@ -59,13 +59,16 @@ class PosePublisher(Peer):
         topic, deadline_s = _messages.topic_of(stream), time.monotonic() + timeout_s
         while True:
             self._read_subscriptions()
-            if any(map(topic.startswith, self._prefixes)):
+            if self._is_heard(topic):
                 return True
             self._tend()
             left_s = deadline_s - time.monotonic()
             if left_s <= 0:
                 return False
             self._link.socket.poll(round(1000 * min(left_s, TICK_S)))
+
+    def _is_heard(self, topic: bytes) -> bool:
+        return any(map(topic.startswith, self._prefixes))
 
     def _on_tick(self) -> None:
         super()._on_tick()

@@ -22,8 +22,11 @@ class Replayer(PosePublisher):
         super().__init__(endpoint, bind=bind, binary=binary, keys=keys)
         self._link.socket.xpub_nodrop = True
 
-    def play(self, traces: Sequence[Trace], speed: float) -> None:
+    def play(self, traces: Sequence[Trace], speed: float) -> int:
+        """Send every pose, and return how many went out while nobody was listening."""
+        unheard = 0
         for trace, frame in paced(traces, speed):
+            unheard += not self._is_heard(trace.stream.encode())
             self.send(
                 trace.position_m[frame].tolist(),
                 trace.rotation[frame].tolist(),
@@ -34,6 +37,7 @@ class Replayer(PosePublisher):
                 cut=trace.cut is not None and trace.cut[frame],
             )
         self._link.socket.linger = _FLUSH_MS
+        return unheard
 
 
 def paced(traces: Sequence[Trace], speed: float) -> Iterator[tuple[Trace, int]]:

@@ -48,7 +48,7 @@ class Link:
     ) -> None:
         self.endpoint = _endpoints.checked(endpoint, bind)
         self.failed_handshakes = 0
-        self.is_connected = False  # kept by connecting sockets only
+        self.is_connected = self.is_abandoned = False  # kept by connecting sockets only
         self._binds = bind
         self._dropped_s = math.inf
         self._throttle = Throttle()
@@ -95,17 +95,17 @@ class Link:
             elif not self._binds:
                 self.is_connected = event == zmq.EVENT_HANDSHAKE_SUCCEEDED
                 self._dropped_s = time.monotonic() if event == zmq.EVENT_DISCONNECTED else math.inf
-
-    @property
-    def is_abandoned(self) -> bool:
-        """libzmq retries at once after most drops, but never after a protocol error."""
-        return time.monotonic() - self._dropped_s > TICK_S
+        # libzmq retries at once after most drops, but never after a protocol error.
+        if time.monotonic() - self._dropped_s > TICK_S:
+            self._dropped_s, self.is_abandoned = math.inf, True
+            self._throttle.warn(
+                f"reconnecting to {self.endpoint} after an oversized message or a failed handshake"
+            )
 
     def reconnect(self) -> None:
         """Connect anew if libzmq has given up. Call it from the thread that uses the socket."""
         if self.is_abandoned:
-            self._dropped_s = math.inf
-            self._throttle.warn(f"reconnecting to {self.endpoint} after a refused message")
+            self.is_abandoned = False
             self.socket.disconnect(self.endpoint)
             self.socket.connect(self.endpoint)
 
