@@ -15,8 +15,7 @@ from vispy_rt.render._gl import Pixels, Source
 from vispy_rt.render._measure import Run
 from vispy_rt.render._similarity import INTERVALS_S
 
-_TINTS = {Source.RENDERED: (255, 140, 0), Source.HOLE: (255, 0, 200)}
-_TINT_STRENGTH = {Source.RENDERED: 0.35, Source.HOLE: 0.85}
+_TINTS = {Source.RENDERED: ((255, 110, 0), 0.5), Source.HOLE: ((255, 0, 200), 0.85)}
 _DIFFERENCE_GAIN = 4
 _COLOURS = dict(
     zip(METHODS, ("C6", "C0", "C1", "C2", "#7b3294", "C7", "C3", "C4", "C5"), strict=True)
@@ -132,9 +131,9 @@ def sample_strip(sample: Sample) -> Pixels:
     """The frame, the frame tinted, the full render and the difference, top row first."""
     shown, full = sample.composed[..., :3].astype(float), sample.full[..., :3].astype(float)
     tinted = shown.copy()
-    for source, tint in _TINTS.items():
+    for source, (tint, strength) in _TINTS.items():
         chosen = sample.composed[..., 3] == source
-        tinted[chosen] += _TINT_STRENGTH[source] * (tint - shown[chosen])
+        tinted[chosen] += strength * (tint - shown[chosen])
     gap = np.full((len(shown), 4, 3), 255)
     strip = np.hstack([shown, gap, tinted, gap, full, gap, _DIFFERENCE_GAIN * np.abs(shown - full)])
     return strip.clip(0, 255).astype(np.uint8)[::-1]
