@@ -84,9 +84,11 @@ def test_model_moves_no_less_than_the_user(name):
         assert 0.96 < model.moment(0.5, dt_s) / distances_m(trace, dt_s).mean() < 1.25
 
 
-def test_standing_user_is_told_the_profile_suits_only_standing():
+@pytest.mark.parametrize("noise_m", [0, 0.002])
+def test_standing_user_is_told_the_profile_suits_only_standing(noise_m):
     time_s = times(70)
-    [warning] = fit(make_trace(time_s, sway(time_s))).warnings
+    noise = np.random.default_rng(0).normal(0, noise_m, (len(time_s), 3))
+    [warning] = fit(make_trace(time_s, sway(time_s) + noise)).warnings
     assert "never walks" in warning
 
 

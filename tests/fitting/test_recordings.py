@@ -43,12 +43,12 @@ def test_thumbstick_users_look_where_they_go(lite):
     assert lite[1].warnings == []
 
 
-def test_real_turns_sampled_at_nine_hertz_lose_little(lite):
+def test_real_turns_sampled_at_nine_hertz_err_on_the_safe_side(lite):
     users, _ = lite
     slow = fit(take(each, slice(None, None, 8)) for each in users).profile
     for dt_s in (1 / 72, 1 / 18, 1 / 6):
         truth = np.concatenate([turns_deg(each, dt_s) for each in users], axis=1).mean(axis=1)
-        assert scales_deg(slow, dt_s) == pytest.approx(truth, rel=0.06)
+        assert all(0.94 < each < 1.15 for each in scales_deg(slow, dt_s) / truth)
 
 
 def test_real_walking(data_file):

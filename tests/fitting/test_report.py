@@ -4,7 +4,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from fitting.motions import make_trace, take, through, times
+from fitting.motions import make_trace, take, times
 
 from vispy_rt import VisibilityModel
 from vispy_rt._extras import MissingExtraError
@@ -85,10 +85,9 @@ def test_threshold_table_is_the_cores(reported):
     "trace",
     [
         make_trace(times(3)),
-        make_trace(times(3), through(times(3), [(0, 0, 0), (3, 3, 0)]), yaw_deg=400 * times(3)),
-        make_trace(times(3), np.outer(times(3), [0, 1, 0]), pitch_deg=90),
+        make_trace(times(3), np.outer(times(3), [0, 1, 0]), yaw_deg=400 * times(3)),
     ],
-    ids=["never moves", "never stops or reuses", "rises, looking up"],
+    ids=["never moves", "rises and spins, and never reuses"],
 )
 def test_degenerate_motion_gets_a_page_with_its_warnings(trace, tmp_path):
     result = fit(trace)

@@ -102,7 +102,9 @@ def _sample_warnings(analysis: Analysis) -> Iterator[str]:
 
 def _walk_warnings(analysis: Analysis) -> Iterator[str]:
     position = analysis.position
-    if position.walk.speed < _WALKING_SPEED:
+    # Over the longest interval, where neither sway nor tracking noise adds up.
+    longest = position.moments[-1]
+    if longest.squared_m2 <= _WALKING_SPEED * longest.dt_s * longest.distance_m:
         yield (
             "The user never walks, so this profile suits only a user who stays in one place. "
             "If yours moved by thumbstick, record the camera in world space, not the tracked head."
