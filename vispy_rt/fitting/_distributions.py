@@ -66,7 +66,8 @@ class Measured:
 
     def expected_share(self, model: Distribution) -> Floats:
         """What `model` puts in each bin."""
-        return np.diff(np.sign(self.edges_rad) * model.within(np.abs(self.edges_rad)) / 2)
+        from_centre: Floats = np.sign(self.edges_rad) * model.within(np.abs(self.edges_rad)) / 2
+        return np.diff(from_centre)
 
     def sse(self, model: Distribution) -> float:
         """The sum of squared errors of the bins' shares."""
