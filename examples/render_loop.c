@@ -26,8 +26,7 @@ static void render_reference(const vispy_rt_decision* decision) {
            vispy_rt_reason_name(decision->reason));
 }
 
-/* Draw what is within threshold_m of the kept camera, and reproject the rest from the kept frame.
- */
+/* Draw what is within threshold_m of the kept camera, and reproject the rest from its frame. */
 static void render_novel(const vispy_rt_decision* decision) {
     printf("frame %3lld: render within %.1f m, reuse frame %lld beyond\n",
            (long long)decision->frame, decision->threshold_m, (long long)decision->reference_frame);
