@@ -33,7 +33,7 @@ def folder(tmp_path_factory):
 
 def timed(benchmark, group, function, *arguments, **options):
     benchmark.group = f"a million rows: {group}"
-    return benchmark.pedantic(function, arguments, options, rounds=3)
+    return benchmark.pedantic(function, arguments, options, rounds=2)
 
 
 @pytest.mark.parametrize("name", ["plain", "headerless-ticks", "utf16-decimal-commas"])

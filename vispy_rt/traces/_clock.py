@@ -102,7 +102,7 @@ def guess_unit(count: float, step: float, notes: Notes) -> str:
         return "s"
     best, second, *_ = sorted(rates_hz, key=lambda u: abs(math.log(rates_hz[u] / _TYPICAL_RATE_HZ)))
     notes.assumed.append(f"time: {best}, by the frame rate (--units)")
-    if 8 <= rates_hz[second] <= 500:
+    if 8 <= rates_hz[second] <= 250:
         notes.warnings.append(
             f"took the times as {best} ({rates_hz[best]:.3g} Hz), but they could be {second} "
             f"({rates_hz[second]:.3g} Hz): say which with --units"

@@ -14,7 +14,13 @@ from vispy_rt.traces._columns import (
     Floats,
     Notes,
 )
-from vispy_rt.traces._plausibility import HEAD_HEIGHT_M, centre_and_spread, median, tilts, top_speed
+from vispy_rt.traces._plausibility import (
+    centre_and_spread,
+    head_height_unit,
+    median,
+    tilts,
+    top_speed,
+)
 from vispy_rt.traces._streams import Stream
 from vispy_rt.traces._units import METRES, Units, length_name
 
@@ -82,7 +88,7 @@ def _guess_axes(
     elif rotation.shape[1] == 3:
         name, why = "unity", "assumed for Euler angles"
     else:
-        name, why = "openxr", "assumed: handedness cannot be seen, and changes no threshold"
+        name, why = "openxr", "assumed: Y up, and right-handed"
     notes.assumed.append(f"axes: {name}, {why} (--axes)")
     return Axes.parse(name)
 
@@ -92,15 +98,11 @@ def _z_is_up(position: Floats, rotation: Floats) -> bool:
     (_, y, z), (_, y_spread, z_spread) = centre_and_spread(position)
     if z_spread > y_spread:
         return False
-    stands_on_z = _is_head_height(z) and not _is_head_height(y)
+    stands_on_z = bool(head_height_unit(z)) and not head_height_unit(y)
     if rotation.shape[1] == 3:
         return bool(stands_on_z or y_spread > max(0.5, 10 * z_spread))
     _, y_tilt, z_tilt = tilts(rotation)
     return bool(y_tilt > max(0.02, 2 * z_tilt) or (stands_on_z and y_tilt >= z_tilt))
-
-
-def _is_head_height(height: float) -> bool:
-    return any(HEAD_HEIGHT_M[0] < height * size < HEAD_HEIGHT_M[1] for size in METRES.values())
 
 
 def _guess_length(
@@ -112,11 +114,8 @@ def _guess_length(
         if length_m := _length_from_eyes(apart, notes):
             return length_m
     height = median(own[:, axes.right_up_ahead[1]])
-    speed = top_speed(time_s[longest.rows], own)
-    for name in ("cm", "mm"):
-        if not HEAD_HEIGHT_M[0] < height * METRES[name] < HEAD_HEIGHT_M[1]:
-            continue
-        if speed * METRES[name] > 0.15:
+    if (name := head_height_unit(height)) in ("cm", "mm"):
+        if top_speed(time_s[longest.rows], own) * METRES[name] > 0.15:
             notes.assumed.append(f"length: {name}, by the head's height and speed (--units)")
             return METRES[name]
         notes.warnings.append(

@@ -8,8 +8,9 @@ import numpy as np
 from vispy_rt.traces._clock import typical_step
 from vispy_rt.traces._columns import Floats
 from vispy_rt.traces._trace import Trace
+from vispy_rt.traces._units import METRES
 
-HEAD_HEIGHT_M = (0.9, 2.2)
+_HEAD_HEIGHT_M = (0.9, 2.2)
 _RATE_HZ = (5, 1100)
 _MAX_SPEED_M_S = 12
 _SPEED_WINDOW_ROWS = 8
@@ -31,7 +32,7 @@ def doubts(trace: Trace) -> Iterator[str]:
     climbs = y_spread > max(0.5, 5 * min(x_spread, z_spread))
     turns_about_z = y_tilt > max(0.1, 2 * z_tilt) and z_spread < y_spread
     stands_on_z = (
-        HEAD_HEIGHT_M[0] < abs(z) < HEAD_HEIGHT_M[1] and y < 0.5 and 2 * z_spread < y_spread
+        head_height_unit(abs(z)) and y < abs(z) / 3 and z_spread < max(y_spread, abs(z) / 50)
     )
     if y_tilt > 0.5 or climbs or turns_about_z or stands_on_z:
         yield "the up axis is implausible for a head: check --axes, and the rotation's --columns"
@@ -45,6 +46,12 @@ def centre_and_spread(points: Floats) -> tuple[Floats, Floats]:
         return np.zeros(points.shape[1]), np.zeros(points.shape[1])
     low, centre, high = np.quantile(points, (0.05, 0.5, 0.95), axis=0)
     return centre, high - low
+
+
+def head_height_unit(height: float) -> str:
+    """The unit in which this is the height of someone's head; "" if there is none."""
+    low, high = _HEAD_HEIGHT_M
+    return next((name for name, size in METRES.items() if low < height * size < high), "")
 
 
 def median(values: Floats) -> float:

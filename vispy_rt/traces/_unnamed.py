@@ -5,6 +5,7 @@ import numpy as np
 from vispy_rt.traces._clock import Clock, rising_share
 from vispy_rt.traces._columns import NAMED_ANGLES, POSITION, QUATERNION, Clue, Floats, Notes
 from vispy_rt.traces._layout import ROTATIONS, Layout
+from vispy_rt.traces._plausibility import tilts
 from vispy_rt.traces._sample import Sample
 from vispy_rt.traces._units import Units
 
@@ -31,7 +32,8 @@ def in_quaternion_order(
     usual, other = columns, [*columns[1:], columns[0]]
     if usually_w_first:
         usual, other = other, usual
-    order = other if _is_upright(other, sample) and not _is_upright(usual, sample) else usual
+    usual_tilt, other_tilt = (tilts(sample.numbers[:, each])[1:].min() for each in (usual, other))
+    order = other if other_tilt < 0.2 and usual_tilt > max(0.2, 3 * other_tilt) else usual
     notes.assumed.append(f"quaternion: w {'last' if order == columns else 'first'} (--columns)")
     return order
 
@@ -39,14 +41,6 @@ def in_quaternion_order(
 def look_like_unity_angles(angles: Floats) -> bool:
     angles = angles[np.isfinite(angles)]
     return bool(angles.size and angles.min() > -0.01 and 180 < angles.max() <= 360)
-
-
-def _is_upright(columns: list[int], sample: Sample) -> bool:
-    """Whether Y or Z stays near the vertical."""
-    x, y, z, w = sample.numbers[:, columns].T ** 2
-    level = max((y + w > x + z).mean(), (z + w > x + y).mean())
-    # A half turn about Y, misread, is one about Z; it shows in a w that is always the smaller.
-    return bool(level > 0.8 and (w > x).mean() > 0.1)
 
 
 def _take_pose(layout: Layout, sample: Sample, notes: Notes, wrapped: bool) -> None:
