@@ -13,7 +13,7 @@ from vispy_rt.render._baselines import Method
 from vispy_rt.render._camera import Floats, Lens
 from vispy_rt.render._edge_client import EdgeClient
 from vispy_rt.render._edge_server import edge_server
-from vispy_rt.render._gl import Pixels
+from vispy_rt.render._gl import Pixels, is_software
 from vispy_rt.render._local import LocalRenderer
 from vispy_rt.render._measure import Bench, Frame, Run
 from vispy_rt.render._mesh import Scene
@@ -160,9 +160,11 @@ class _LocalStudy:
             for name in policies
         }
         self.fx_trials = [runs[q] for q in trial_q]
+        # A software rasteriser's work shows in CPU time, which other programs disturb far less.
+        clock = "cpu_ms" if is_software() else "time_ms"
         self.fx_q = {
             name: match_q(trial_q, self.fx_trials, runs["static"], measure)
-            for name, measure in ((FX_T, "time_ms"), (FX_S, "ssim"))
+            for name, measure in ((FX_T, clock), (FX_S, "ssim"))
         }
         matched = {name: _baselines.by_triangles(static, stage, q) for name, q in self.fx_q.items()}
         self.methods |= matched

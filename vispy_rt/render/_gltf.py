@@ -23,6 +23,8 @@ def load_gltf(path: str | os.PathLike[str]) -> Scene:
         raise ValueError(f"{path}: larger than the limit of 1 GiB")
     try:
         return _convert(trimesh.load(Path(path), force="scene", process=False))
+    except FileNotFoundError as error:
+        raise ValueError(f"{path}: a file that it needs is missing ({error})") from None
     except Exception as error:  # trimesh passes on whatever a damaged file provokes
         raise ValueError(f"{path}: cannot be read as a glTF scene ({error})") from None
 

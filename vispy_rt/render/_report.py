@@ -67,6 +67,8 @@ def _add_distributions(page: Page, result: Evaluation) -> None:
             for name, values in series.items():
                 plot.ecdf(values, label=name, color=_COLOURS[name], linewidth=1.2)
             plot.set(xlabel=label, ylim=(0, 1.02), visible=bool(series))
+            if label.endswith("(ms)"):  # one stall would squeeze every curve against the axis
+                plot.set_xlim(0, 1.1 * np.percentile(list(series.values()), 99.5))
         axes[0].legend(loc="upper left")
 
 
@@ -80,7 +82,7 @@ def _add_curves(page: Page, result: Evaluation) -> None:
     with page.plots(caption, columns=3, row_height_in=3.6) as (mean, tail, similarity):
         _plot_trade_off(mean, result, tail=False)
         _plot_trade_off(tail, result, tail=True)
-        mean.legend(loc="lower right")
+        tail.legend(loc="upper left")
         _plot_similarity(similarity, result)
 
 
