@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frames",
         type=_between(1, 10_000),
-        default=96,
+        default=72,
         metavar="N",
         help="frames to render, from all over the recordings; a third as many in a scene of over "
         "a million triangles (default: %(default)s)",

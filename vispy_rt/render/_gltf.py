@@ -1,5 +1,6 @@
 """A user's own scene, from glTF."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,8 @@ def load_gltf(path: str | os.PathLike[str]) -> Scene:
     if Path(path).stat().st_size > _MAX_FILE_BYTES:
         raise ValueError(f"{path}: larger than the limit of 1 GiB")
     try:
+        if Path(path).suffix.lower() == ".gltf":
+            json.loads(Path(path).read_bytes())  # else trimesh would try a model.gltf beside it
         return _convert(trimesh.load(Path(path), force="scene", process=False))
     except FileNotFoundError as error:
         raise ValueError(f"{path}: a file that it needs is missing ({error})") from None
