@@ -40,21 +40,20 @@ bool turns_beyond(Rotation from, Rotation to, double angle) noexcept {
 
 // Too short a period understates motion, so a backlog or a stuck clock must not drag it down.
 FramePeriod::FramePeriod(double nominal_rate_hz) noexcept
-    : period_s_(1 / nominal_rate_hz),
-      shortest_s_(std::min(period_s_, 1.0 / 120)),
+    : shortest_s_(1 / std::max(nominal_rate_hz, 120.0)),
       most_frames_per_s_(2 / shortest_s_),
-      total_s_(period_s_) {}
+      total_s_(1 / nominal_rate_hz) {}
 
 void FramePeriod::observe(double dt, double frames) noexcept {
     constexpr double kMemoryS = 2, kLongestBurstS = 0.25;
     burst_s_ += dt;
     burst_frames_ += frames;
     // Only whole bursts count: from the first pose of one to the first pose of the next.
-    if (dt < period_s_ / 2 && burst_s_ < kLongestBurstS) return;
+    const bool within_burst = 2 * dt * total_frames_ < total_s_;
+    if (within_burst && burst_s_ < kLongestBurstS) return;
     const double kept = 1 - burst_s_ / kMemoryS;
     total_s_ = total_s_ * kept + std::max(burst_s_, shortest_s_ / 2);
     total_frames_ = total_frames_ * kept + std::min(burst_frames_, burst_s_ * most_frames_per_s_);
-    period_s_ = std::max(total_s_ / total_frames_, shortest_s_);
     burst_s_ = burst_frames_ = 0;
 }
 

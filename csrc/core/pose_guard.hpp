@@ -14,10 +14,10 @@ public:
     explicit FramePeriod(double nominal_rate_hz) noexcept;
 
     void observe(double dt, double frames) noexcept;
-    double seconds() const noexcept { return period_s_; }
+    double seconds() const noexcept { return std::max(total_s_ / total_frames_, shortest_s_); }
 
 private:
-    double period_s_, shortest_s_, most_frames_per_s_;
+    double shortest_s_, most_frames_per_s_;
     double total_s_, total_frames_ = 1;
     double burst_s_ = 0, burst_frames_ = 0;
 };

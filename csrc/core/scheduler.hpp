@@ -44,7 +44,7 @@ private:
     Motion expected_motion(double age_s) const noexcept;
     Motion learnt_motion(double age_s) const noexcept;
     bool is_surprise(const Split& split) const noexcept;
-    double horizon_s() const noexcept { return lookahead_ * guard_.period_s(); }
+    double horizon_s() const noexcept { return lookahead_ ? lookahead_ * guard_.period_s() : 0; }
 
     std::shared_ptr<const Model> model_;
     std::int32_t policy_, lookahead_;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <optional>
 
 #include "core/geometry.hpp"
@@ -51,17 +52,22 @@ public:
     }
 
     // The nearest grid distance from which on ViS meets the target, if it is inside the far plane:
-    // the larger root of slack d^2 - K m(1/2) d + m(1), rounded up. NaN gives none.
+    // the larger root of d^2 (ViS(d) - target), rounded up. NaN gives none. This is most of a
+    // static step, so no division waits for another.
     std::optional<Split> split(const Motion& motion) const noexcept {
-        const double slack = 1 - target_ / motion.fov_term;
+        const double slack = motion.fov_term - target_;
         if (!(slack > 0)) return std::nullopt;
-        const double linear = approach_ * motion.travel.mean_m;
-        const double discriminant = linear * linear - 4 * slack * motion.travel.mean_square_m2;
-        const double root = discriminant < 0 ? 0 : (linear + std::sqrt(discriminant)) / (2 * slack);
-        const double steps = std::ceil(root * steps_per_m_);
-        const double threshold_m = (steps < 1 ? 1 : steps) / steps_per_m_;
+        const double linear = motion.fov_term * approach_ * motion.travel.mean_m;
+        const double constant = motion.fov_term * motion.travel.mean_square_m2;
+        const double discriminant = linear * linear - 4 * slack * constant;
+        const double root_steps =
+            discriminant < 0 ? 0 : (linear + std::sqrt(discriminant)) * (steps_per_m_ / 2 / slack);
+        if (!(root_steps < far_plane_m_ * steps_per_m_)) return std::nullopt;
+        const auto steps = static_cast<double>(static_cast<std::int64_t>(root_steps) + 1);
+        const double threshold_m = steps / steps_per_m_, nearness = steps_per_m_ / steps;
         if (!(threshold_m < far_plane_m_)) return std::nullopt;
-        return Split{threshold_m, std::min(at(motion, threshold_m), 1.0)};
+        const double vis = motion.fov_term + nearness * (constant * nearness - linear);
+        return Split{threshold_m, std::min(vis, 1.0)};
     }
 
 private:
