@@ -4,6 +4,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Threading;
 
 static class Program
@@ -16,7 +17,13 @@ static class Program
         MethodInfo method = Type.GetType(name[0]).GetMethod(name[1]);
         method.Invoke(null, Array.ConvertAll(
             method.GetParameters(), each => Convert.ChangeType(args[each.Position + 1], each.ParameterType)));
+        // Mono's shutdown aborts background threads, and crashes if one is just taking on the locale.
+        Console.Out.Flush();
+        ExitAtOnce(0);
     }
+
+    [DllImport("libc", EntryPoint = "_exit")]
+    static extern void ExitAtOnce(int status);
 }
 
 static class Expect
