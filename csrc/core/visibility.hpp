@@ -53,7 +53,7 @@ public:
 
     // The nearest grid distance from which on ViS meets the target, if it is inside the far plane:
     // the larger root of d^2 (ViS(d) - target), rounded up. NaN gives none. This is most of a
-    // static step, so no division waits for another.
+    // static step, so its divisions overlap where they can.
     std::optional<Split> split(const Motion& motion) const noexcept {
         const double slack = motion.fov_term - target_;
         if (!(slack > 0)) return std::nullopt;
