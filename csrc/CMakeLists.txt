@@ -29,10 +29,17 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS core/*.cpp)
 vispy_rt_write_builtin_profiles("${PROJECT_BINARY_DIR}/generated/builtin_profiles.inc")
 add_library(vispy_rt_core OBJECT ${core_sources})
 if(NOT MSVC)
-  # No decision rests on this file, so it may fuse multiplies with adds.
+  # No decision rests on this file, so it may fuse multiplies with adds. GCC vectorises a choice
+  # between two values only if working out both cannot trap.
   set_source_files_properties(core/mathematics/hyp1f1_array.cpp PROPERTIES
-                              COMPILE_OPTIONS -ffp-contract=fast)
+                              COMPILE_OPTIONS "-ffp-contract=fast;-fno-trapping-math")
 endif()
+# A step's small functions compile as one file, so that they inline with no link-time optimisation.
+set_target_properties(vispy_rt_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(
+  core/scheduler.cpp core/configuration/settings.cpp core/mathematics/pose_change.cpp
+  core/mathematics/turns.cpp core/tracking/pose_guard.cpp core/tracking/turn_learner.cpp
+  core/tracking/walk_learner.cpp PROPERTIES UNITY_GROUP step)
 target_compile_definitions(vispy_rt_core PUBLIC VISPY_RT_BUILDING)
 target_include_directories(vispy_rt_core PUBLIC include . "${PROJECT_BINARY_DIR}/generated")
 

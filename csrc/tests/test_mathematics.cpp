@@ -4,6 +4,7 @@
 
 #include "core/configuration/model.hpp"
 #include "core/mathematics/hyp1f1.hpp"
+#include "core/mathematics/pose_change.hpp"
 #include "tests/check.hpp"
 
 namespace {
@@ -20,6 +21,24 @@ TEST(hyp1f1_matches_closed_forms) {
         CHECK(near(hyp1f1(1, 2, z), std::expm1(z) / z, 1e-13));
         const double x = std::sqrt(std::abs(z));
         CHECK(near(hyp1f1(0.5, 1.5, -x * x), std::sqrt(kPi) * std::erf(x) / (2 * x), 1e-13));
+    }
+}
+
+TEST(the_short_series_reach_the_last_digits) {
+    for (double z = -2; z <= 2; z += 1.0 / 64) {
+        CHECK(near(short_hyp1f1<1, 6>(z), hyp1f1(1, 6, z), 2e-15));
+        CHECK(near(short_hyp1f1<2, 7>(z), hyp1f1(2, 7, z), 2e-15));
+    }
+}
+
+TEST(a_roll_costs_its_angle_on_both_sides_of_the_series_limit) {
+    const Angles fov{1.2, 1.5};
+    const Camera level = Camera::at({}, {0, 0, 0, 1});
+    for (double roll = 0; roll < 1; roll += 0.001) {
+        const Camera rolled = Camera::at({}, {0, 0, std::sin(roll / 2), std::cos(roll / 2)});
+        const double kept =
+            (1 - roll * fov.azimuth / 4 / fov.polar) * (1 - roll * fov.polar / 4 / fov.azimuth);
+        CHECK(near(motion_with_roll(level, rolled, fov).fov_term, kept, 1e-15));
     }
 }
 
@@ -52,7 +71,7 @@ constexpr Walk kWalks[] = {
 TEST(the_steps_recurrence_agrees_with_the_general_sums) {
     for (const Walk& walk : kWalks) {
         for (const int order : {1, 2, 5, kMaxStepOrder}) {
-            for (const double dt : {0.0, 0.014, 0.3, 2.0}) {
+            for (const double dt : {0.0, 0.014, 0.05, 0.227, 0.3, 2.0}) {
                 for (const Start start : {Start::kAny, Start::kPause, Start::kFlight}) {
                     const UnitTravel fast = unit_travel(walk, dt, order, start);
                     const auto sum = [&](double k) {

@@ -13,8 +13,11 @@ struct Bracket {
 
     template <typename Knots>
     Bracket(const Knots& knots, double x) noexcept {
-        const auto above = std::upper_bound(knots.begin(), knots.end(), x);
-        const auto index = static_cast<std::size_t>(above - knots.begin());
+        // A few knots are quicker counted than searched, as a search's branches cannot be foreseen.
+        const auto index = static_cast<std::size_t>(
+            knots.size() <= 8
+                ? std::count_if(knots.begin(), knots.end(), [x](double knot) { return knot <= x; })
+                : std::upper_bound(knots.begin(), knots.end(), x) - knots.begin());
         low = index > 0 ? index - 1 : 0;
         high = std::min(index, knots.size() - 1);
         share = low < high ? (x - knots[low]) / (knots[high] - knots[low]) : 0;

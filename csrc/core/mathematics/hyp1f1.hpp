@@ -2,10 +2,13 @@
 // For z < 0, Kummer's transformation (DLMF 13.2.39) makes every term positive, so none cancels.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+
+#include "core/mathematics/polynomial.hpp"
 
 namespace vispy_rt {
 
@@ -50,6 +53,22 @@ inline double scaled_hyp1f1(double log_factor, double a, double b, double z) noe
         }
     }
     return std::numeric_limits<double>::quiet_NaN();
+}
+
+// 1F1(A; B; z) for |z| <= 2, without a division or a branch. With B this far above A, twenty terms
+// reach the last digit, and none cancels.
+template <int A, int B>
+double short_hyp1f1(double z) noexcept {
+    static_assert(A >= 0 && A <= 2 && B >= A + 5);
+    constexpr auto kCoefficients = [] {
+        std::array<double, 20> table{1};
+        for (std::size_t i = 1; i < table.size(); ++i) {
+            const auto n = static_cast<double>(i);
+            table[i] = table[i - 1] * (A + n - 1) / ((B + n - 1) * n);
+        }
+        return table;
+    }();
+    return polynomial(kCoefficients, z);
 }
 
 // NaN fails this.

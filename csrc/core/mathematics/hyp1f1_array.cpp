@@ -157,11 +157,13 @@ public:
         std::int64_t beyond = 0;
         for (std::size_t i = 0; i < kLanes; ++i) beyond += !(std::abs(z[i]) <= reach_);
         if (beyond > 0 && !extend(z)) return false;
-        const Pair* const first = coefficients_.data();
-        double x[kLanes], sum[kLanes] = {};
+        const Pair *const first = coefficients_.data(), *const last = &coefficients_.back();
+        double x[kLanes], sum[kLanes];
         for (std::size_t i = 0; i < kLanes; ++i) x[i] = a_ == 0 ? 0 : z[i];
+        const Pair top = *last;
+        for (std::size_t i = 0; i < kLanes; ++i) sum[i] = x[i] < 0 ? top.transformed : top.plain;
         // Two terms at a time, to halve the loads and stores of the sums.
-        for (const Pair* next = first + coefficients_.size(); next != first; next -= 2) {
+        for (const Pair* next = last; next != first; next -= 2) {
             const Pair high = next[-1], low = next[-2];
             for (std::size_t i = 0; i < kLanes; ++i) {
                 const double size = std::abs(x[i]);
@@ -195,7 +197,7 @@ private:
             coefficients_.push_back(next);
             power *= reach_;
             sum = {sum.plain + next.plain * power, sum.transformed + next.transformed * power};
-            if (coefficients_.size() % 2 == 0 &&
+            if (coefficients_.size() % 2 == 1 &&
                 series_has_converged(next.plain * power, sum.plain, reach_, n + 1) &&
                 series_has_converged(next.transformed * power, sum.transformed, reach_, n + 1)) {
                 return true;

@@ -83,11 +83,19 @@ public:
         const bool recurrence_is_stable = z > -2;
         const double* inverse_gamma = kInverseGamma.data();
         for (int a = 1; a <= last; ++a) g_[0][a] = decay * inverse_gamma[a];
+        const auto by_series = [&](int a, int q) {
+            return scaled_hyp1f1(log_decay, q, a + q, z) * inverse_gamma[a + q];
+        };
+        if (order == 2 && std::abs(z) < 2) {  // nearly every step
+            g_[1][5] = decay * inverse_gamma[6] * short_hyp1f1<1, 6>(z);
+            g_[2][5] = decay * inverse_gamma[7] * short_hyp1f1<2, 7>(z);
+        } else {
+            for (int q = 1; q <= order; ++q) g_[q][last] = by_series(last, q);
+        }
         for (int q = 1; q <= order; ++q) {
-            for (int a = last; a >= 1; --a) {
-                g_[q][a] = a < last && recurrence_is_stable
-                               ? g_[q - 1][a + 1] + z * g_[q][a + 1]
-                               : scaled_hyp1f1(log_decay, q, a + q, z) * inverse_gamma[a + q];
+            for (int a = last - 1; a >= 1; --a) {
+                g_[q][a] =
+                    recurrence_is_stable ? g_[q - 1][a + 1] + z * g_[q][a + 1] : by_series(a, q);
             }
         }
     }
