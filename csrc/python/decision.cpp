@@ -33,6 +33,13 @@ PyObject* construct(PyTypeObject* type, PyObject* words, PyObject* named) {
     return PyObject_Call(from_fields.ptr(), words, named);
 }
 
+// The default would first look for a finaliser, slots and a dictionary.
+void destroy(PyObject* self) {
+    PyTypeObject* type = Py_TYPE(self);
+    PyObject_Free(self);
+    Py_DECREF(type);
+}
+
 constexpr PyMemberDef member(const char* name, int kind, std::size_t offset) {
     return {name, kind, static_cast<Py_ssize_t>(offsetof(DecisionObject, value) + offset), READONLY,
             nullptr};
@@ -52,6 +59,7 @@ py::object make_type() {
         {}};
     static char doc[] = "What to render for one frame.";
     static PyType_Slot slots[] = {{Py_tp_new, reinterpret_cast<void*>(&construct)},
+                                  {Py_tp_dealloc, reinterpret_cast<void*>(&destroy)},
                                   {Py_tp_members, members},
                                   {Py_tp_doc, doc},
                                   {}};

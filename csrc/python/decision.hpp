@@ -4,6 +4,8 @@
 
 #include <pybind11/pybind11.h>
 
+#include <new>
+
 #include "vispy_rt.h"
 
 namespace vispy_rt::python {
@@ -15,10 +17,11 @@ struct DecisionObject {
 
 inline PyTypeObject* decision_type = nullptr;  // set when the module loads
 
-// A new reference, or null with Python's error set.
-inline PyObject* wrap(const vispy_rt_decision& decision) noexcept {
+// A new reference, or null with Python's error set. `decide()` writes straight into the object.
+template <typename Decide>
+PyObject* new_decision(Decide decide) noexcept {
     DecisionObject* object = PyObject_New(DecisionObject, decision_type);
-    if (object) object->value = decision;
+    if (object) new (&object->value) vispy_rt_decision(decide());
     return reinterpret_cast<PyObject*>(object);
 }
 
@@ -37,6 +40,6 @@ struct pybind11::detail::type_caster<vispy_rt_decision> {
     }
 
     static handle cast(const vispy_rt_decision& decision, return_value_policy, handle) {
-        return vispy_rt::python::wrap(decision);
+        return vispy_rt::python::new_decision([&decision] { return decision; });
     }
 };

@@ -32,6 +32,16 @@ bool read_array(py::handle source, double* out, std::size_t count) {
            (read_array_of<double>(array, out) || read_array_of<float>(array, out));
 }
 
+bool read_floats(PyObject* tuple, double* out, std::size_t count) {
+    if (static_cast<std::size_t>(PyTuple_GET_SIZE(tuple)) != count) return false;
+    for (std::size_t i = 0; i < count; ++i) {
+        PyObject* item = PyTuple_GET_ITEM(tuple, static_cast<py::ssize_t>(i));
+        if (!PyFloat_CheckExact(item)) return false;
+        out[i] = PyFloat_AS_DOUBLE(item);
+    }
+    return true;
+}
+
 bool read_item(PyObject* item, double& out) {
     out = PyFloat_CheckExact(item) ? PyFloat_AS_DOUBLE(item) : PyFloat_AsDouble(item);
     return out != -1 || !PyErr_Occurred();
@@ -54,7 +64,10 @@ double read_number(const char* name, py::handle value) {
 }
 
 void read_numbers(const char* name, py::handle source, double* out, std::size_t count) {
-    if (!PyTuple_CheckExact(source.ptr()) && read_array(source, out, count)) return;
+    if (PyTuple_CheckExact(source.ptr()) ? read_floats(source.ptr(), out, count)
+                                         : read_array(source, out, count)) {
+        return;
+    }
     const auto items = py::reinterpret_steal<py::object>(PySequence_Tuple(source.ptr()));
     const auto size = items ? static_cast<std::size_t>(PyTuple_GET_SIZE(items.ptr())) : count;
     if (size != count) {

@@ -97,7 +97,8 @@ vispy_rt_scheduler& scheduler_in(PyObject* self) {
 PyObject* step(PyObject* self, PyObject* const* values, Py_ssize_t count, PyObject* keywords) {
     return raising([&] {
         const vispy_rt_pose pose = pose_from(sort_arguments(values, count, keywords));
-        return wrap(scheduler_in(self).step(pose));
+        vispy_rt_scheduler& scheduler = scheduler_in(self);
+        return new_decision([&] { return scheduler.step(pose); });
     });
 }
 
