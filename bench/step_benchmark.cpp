@@ -17,34 +17,11 @@ using namespace vispy_rt;
 using namespace vispy_rt::bench;
 using Clock = std::chrono::steady_clock;
 
-constexpr int kPasses = 21;
+constexpr int kPasses = 51;
 volatile double sink;
 
 double ns_since(Clock::time_point start) {
     return std::chrono::duration<double, std::nano>(Clock::now() - start).count();
-}
-
-// make() gives a fresh stepper, so each pose meets the same state in every pass. The least of its
-// times is then its own cost, and the greatest is whatever interrupted the process.
-template <typename Make>
-void report(const char* name, const Poses& poses, Make make) {
-    std::vector<double> means, calls, own_cost(poses.size(), 1e18);
-    for (int pass = 0; pass < kPasses; ++pass) {
-        auto whole = make();
-        const auto start = Clock::now();
-        for (const vispy_rt_pose& pose : poses) sink = whole(pose);
-        means.push_back(ns_since(start) / static_cast<double>(poses.size()));
-
-        auto single = make();
-        for (std::size_t i = 0; i < poses.size(); ++i) {
-            const auto before = Clock::now();
-            sink = single(poses[i]);
-            calls.push_back(ns_since(before));
-            own_cost[i] = std::min(own_cost[i], calls.back());
-        }
-    }
-    std::printf("| %s | %.0f | %.0f | %.0f | %.0f |\n", name, quantile(means, 0.5),
-                quantile(calls, 0.99), quantile(own_cost, 1), quantile(calls, 1));
 }
 
 auto policy_stepper(int policy, int lookahead_frames) {
@@ -60,6 +37,37 @@ auto policy_stepper(int policy, int lookahead_frames) {
         vispy_rt_step(scheduler.get(), &pose, &decision);
         return decision.threshold_m;
     };
+}
+
+template <typename Stepper>
+double mean_ns(const Poses& poses, Stepper step) {
+    const auto start = Clock::now();
+    for (const vispy_rt_pose& pose : poses) sink = step(pose);
+    return ns_since(start) / static_cast<double>(poses.size());
+}
+
+// make() gives a fresh stepper, so each pose meets the same state in every pass. The least of its
+// times is then its own cost, and the greatest is whatever interrupted the process.
+template <typename Make>
+void report(const char* name, const Poses& poses, Make make) {
+    std::vector<double> means, ratios, calls, own_cost(poses.size(), 1e18);
+    for (int pass = 0; pass < kPasses; ++pass) {
+        // By turns, so that the machine's changes of speed meet both.
+        const double static_ns = mean_ns(poses, policy_stepper(VISPY_RT_POLICY_STATIC, 0));
+        means.push_back(mean_ns(poses, make()));
+        ratios.push_back(means.back() / static_ns);
+
+        auto single = make();
+        for (std::size_t i = 0; i < poses.size(); ++i) {
+            const auto before = Clock::now();
+            sink = single(poses[i]);
+            calls.push_back(ns_since(before));
+            own_cost[i] = std::min(own_cost[i], calls.back());
+        }
+    }
+    std::printf("| %s | %.0f | %.2f | %.0f | %.0f | %.0f |\n", name, quantile(means, 0.5),
+                quantile(ratios, 0.5), quantile(calls, 0.99), quantile(own_cost, 1),
+                quantile(calls, 1));
 }
 
 // ALG-ViS without the table or the recurrence: both general moment sums for every frame.
@@ -97,8 +105,9 @@ void report_memory(const Poses& poses) {
 int main() {
     const Poses poses = read_poses();
     report_memory(poses);
-    std::puts("| Step | Mean, ns | p99 call, ns | Costliest pose, ns | Worst call, ns |");
-    std::puts("| --- | ---: | ---: | ---: | ---: |");
+    std::puts(
+        "| Step | Mean, ns | Over `static` | p99 call, ns | Costliest pose, ns | Worst call, ns |");
+    std::puts("| --- | ---: | ---: | ---: | ---: | ---: |");
     report("`static`", poses, [] { return policy_stepper(VISPY_RT_POLICY_STATIC, 0); });
     report("`adaptive`", poses, [] { return policy_stepper(VISPY_RT_POLICY_ADAPTIVE, 0); });
     report("`tracked`", poses, [] { return policy_stepper(VISPY_RT_POLICY_TRACKED, 0); });
