@@ -47,7 +47,7 @@ def test_compression_with_no_plain_copy_is_refused_even_if_undeclared(square):
         ("accessors", 1, {"count": 60_000_003}, "20,000,001 triangles"),
         ("bufferViews", 0, {"byteOffset": 4}, "past the end of its buffer"),
         ("bufferViews", 0, {"byteStride": 4}, "byteStride"),
-        ("buffers", 0, {"uri": "gone%0A.bin"}, "gone .bin is missing"),
+        ("buffers", 0, {"uri": "gone%0A.bin"}, r"gone\\n.bin is missing"),
         ("buffers", 0, {"uri": "data:;base64,A"}, "base64"),
         ("meshes", 0, {"primitives": [{"attributes": {}, "mode": 0}]}, "no triangles.*points"),
     ],

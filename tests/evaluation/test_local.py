@@ -135,9 +135,7 @@ def test_each_eye_is_rendered_from_its_own_place(stage, lens, full_render, look)
 
 def test_each_eye_keeps_a_reference_of_its_own(stage, lens, full_render, look):
     system = ReferenceSystem(stage)
-    assert system.needs_cut
     system.draw(Decision(0, 0, 50, 1, "first"), look())
-    assert not system.needs_cut
     system.draw(Decision(1, 0, 1, 1, "reuse"), look())
     for frame, eye in zip(system.read(), look().eyes(lens), strict=True):
         assert np.mean(frame[..., 3] == Source.REUSED) > 0.9

@@ -1,5 +1,6 @@
 """Neither end of a stream loses its last poses."""
 
+import contextlib
 import json
 import threading
 import time
@@ -42,19 +43,18 @@ def test_a_flood_cannot_keep_a_reader_from_stopping(queued, monkeypatch, warning
     assert "the last are lost" in warnings()
 
 
-def replay_to(subscriber, endpoint):
+@contextlib.contextmanager
+def replayed_to(subscriber, endpoint):
     with _replay.Replayer(endpoint, bind=False, binary=False, keys=None) as replayer:
         trace = simulate(duration_s=2)
         until(lambda: subscriber.poll(0) or replayer.wait_for_subscriber(trace.stream, 0))
         replayer.play([trace], 0)
+        yield replayer, trace
 
 
 def test_replay_outlasts_a_full_queue(context, ipc):
     subscriber = open_socket(context, zmq.SUB, ipc, bind=True, rcvhwm=1)
-    with _replay.Replayer(ipc, bind=False, binary=False, keys=None) as replayer:
-        trace = simulate(duration_s=2)
-        until(lambda: subscriber.poll(0) or replayer.wait_for_subscriber(trace.stream, 0))
-        replayer.play([trace], 0)
+    with replayed_to(subscriber, ipc) as (replayer, trace):
         closer = threading.Thread(target=replayer.close)
         closer.start()
         closer.join(0.3)
@@ -65,7 +65,8 @@ def test_replay_outlasts_a_full_queue(context, ipc):
 
 def test_replay_says_when_a_subscriber_never_takes_the_end(context, ipc, monkeypatch, warnings):
     monkeypatch.setattr(_replay, "_FLUSH_S", 0.2)
-    replay_to(open_socket(context, zmq.SUB, ipc, bind=True, rcvhwm=1), ipc)
+    with replayed_to(open_socket(context, zmq.SUB, ipc, bind=True, rcvhwm=1), ipc):
+        assert not warnings()
     assert "may have lost the last poses" in warnings()
 
 

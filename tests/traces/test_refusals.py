@@ -9,7 +9,7 @@ from traces.loggers import PLAIN, text
 
 from vispy_rt import traces
 from vispy_rt.traces import _source
-from vispy_rt.traces.cells._json_document import MAX_DOCUMENT_BYTES
+from vispy_rt.traces.formats._json_document import MAX_DOCUMENT_BYTES
 
 HEADER = "time,x,y,z,qx,qy,qz,qw"
 ROW = "0,0,1.6,0,0,0,0,1\n"

@@ -7,6 +7,6 @@ require("render", "moderngl", "flip_evaluator", "PIL", "skimage", "matplotlib")
 # ruff: noqa: E402
 from vispy_rt.evaluation._evaluate import Evaluation, Options, evaluate, open_scene
 from vispy_rt.evaluation._stretches import Start
-from vispy_rt.evaluation.drawing._gl import device_name, is_software
+from vispy_rt.evaluation.drawing import device_name, is_software
 
 __all__ = ["Evaluation", "Options", "Start", "device_name", "evaluate", "is_software", "open_scene"]

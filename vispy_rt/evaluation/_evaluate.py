@@ -15,15 +15,15 @@ from vispy_rt.evaluation import _stretches, paper
 from vispy_rt.evaluation._film import film
 from vispy_rt.evaluation._measure import Bench, Method, Run
 from vispy_rt.evaluation._stretches import Start, camera_at
-from vispy_rt.evaluation.drawing._camera import Camera, Lens
-from vispy_rt.evaluation.drawing._gl import Pixels
-from vispy_rt.evaluation.drawing._stage import Stage
-from vispy_rt.evaluation.scenes._builtin import SCENES, build_scene
-from vispy_rt.evaluation.scenes._gltf import load_gltf
-from vispy_rt.evaluation.scenes._mesh import Scene
-from vispy_rt.evaluation.systems._local import FullSystem, LocalRenderer, ReferenceSystem
-from vispy_rt.evaluation.systems._steady import SteadySystem
-from vispy_rt.evaluation.systems._system import System
+from vispy_rt.evaluation.drawing import Camera, Lens, Pixels, Stage
+from vispy_rt.evaluation.scenes import SCENES, Scene, build_scene, load_gltf
+from vispy_rt.evaluation.systems import (
+    FullSystem,
+    LocalRenderer,
+    ReferenceSystem,
+    SteadySystem,
+    System,
+)
 from vispy_rt.traces import Trace
 
 MAIN_METHODS = ("full", "steady", "static", "static_stretched", "tracked")

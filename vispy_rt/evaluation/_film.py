@@ -10,9 +10,8 @@ from vispy_rt import Decision, Scheduler
 from vispy_rt.evaluation._measure import Bench
 from vispy_rt.evaluation._script import scripts
 from vispy_rt.evaluation._stretches import camera_at
-from vispy_rt.evaluation.drawing._gl import Pixels
-from vispy_rt.evaluation.drawing._stage import Stage
-from vispy_rt.evaluation.systems._steady import SteadySystem
+from vispy_rt.evaluation.drawing import Pixels, Stage
+from vispy_rt.evaluation.systems import SteadySystem
 
 _STRETCHES = 2
 _SIZE_PX = 256

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vispy_rt import Decision, Scheduler
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation._quality import flip, halved, luma, popping, ssim
 from vispy_rt.evaluation._script import Script, scripts
 from vispy_rt.evaluation._stretches import Stretch, camera_at
-from vispy_rt.evaluation.drawing._camera import Floats
-from vispy_rt.evaluation.drawing._gl import Pixels, Source
-from vispy_rt.evaluation.systems._system import System, Work
+from vispy_rt.evaluation.drawing import Pixels, Source
+from vispy_rt.evaluation.systems import System, Work
 from vispy_rt.traces import Trace
 
 _Key = TypeVar("_Key", bound=Hashable)

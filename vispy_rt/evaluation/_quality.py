@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 from skimage.metrics import structural_similarity
 
-from vispy_rt.evaluation.drawing._gl import Pixels
+from vispy_rt.evaluation.drawing import Pixels
 
 # FLIP's threads would spin between calls: into frame times, and for long on a busy machine.
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")

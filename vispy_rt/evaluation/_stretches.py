@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from vispy_rt.evaluation.drawing._camera import Camera, Floats
+from vispy_rt._arrays import Floats
+from vispy_rt.evaluation.drawing import Camera
 from vispy_rt.traces import Trace
 
 STRETCH_FRAMES = 24  # several swaps, and two of `static`'s references

@@ -1,9 +1,8 @@
 """The paper's view angles, in OpenXR axes: polar from +Y, azimuth from +X towards +Z."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from vispy_rt._arrays import Floats
 
 
 def wrap(angle_rad: Floats) -> Floats:

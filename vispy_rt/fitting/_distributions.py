@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vispy_rt.fitting._angles import Floats
+from vispy_rt._arrays import Floats
 
 _BINS = 41  # odd, so that one bin holds the peak
 _HALF_WIDTH_SCALES = 6

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.fitting._angles import Floats
-from vispy_rt.fitting._motion import Indices, Motion
+from vispy_rt._arrays import Floats, Indices
+from vispy_rt.fitting._motion import Motion
 
 _WINDOW_S = 0.1  # velocity is taken over this long, to quieten tracking noise
 _CORRIDOR_M = 0.1

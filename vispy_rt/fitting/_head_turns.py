@@ -9,8 +9,9 @@ from statistics import NormalDist
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt._profile import Polar, Turns
-from vispy_rt.fitting._angles import Floats, wrap
+from vispy_rt.fitting._angles import wrap
 
 _OCTAVE_SPACINGS_S = 2.0 ** np.arange(-5, 6)
 _CLOCK_SPACING_S = 2.0

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vispy_rt import _core
+from vispy_rt._arrays import Floats, Indices
 from vispy_rt._scheduler import Scheduler
-from vispy_rt.fitting._angles import Floats, view_angles, wrap
+from vispy_rt.fitting._angles import view_angles, wrap
 from vispy_rt.planning import plan
 from vispy_rt.traces import Trace
-
-Indices = NDArray[np.intp]
 
 # The scheduler judges what is motion, so a profile describes just the frames that it may reuse.
 _ORDINARY_REASONS = tuple(name for name in _core.REASONS if name not in _core.BREAK_REASONS)

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt._profile import AzimuthMixture, Polar, Turns
 from vispy_rt._scheduler import Settings
-from vispy_rt.fitting._angles import Floats
 from vispy_rt.fitting._distributions import (
     Distribution,
     Laplace,

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt._page import plot_label
 from vispy_rt._profile import Profile
 from vispy_rt._scheduler import Settings, VisibilityModel
 from vispy_rt.fitting._analysis import Analysis
-from vispy_rt.fitting._angles import Floats
 from vispy_rt.fitting._distributions import Distribution, Measured
 from vispy_rt.fitting._motion import Changes, Motion
 from vispy_rt.fitting._position import REUSE_HORIZON_S, Gaze, Position

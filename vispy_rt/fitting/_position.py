@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt._core import PositionModel
 from vispy_rt._profile import Walk
-from vispy_rt.fitting._angles import Floats, wrap
+from vispy_rt.fitting._angles import wrap
 from vispy_rt.fitting._flights import Flights, extract_flights
 from vispy_rt.fitting._motion import Motion, median
 from vispy_rt.fitting._orientation import rounded

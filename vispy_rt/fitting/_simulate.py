@@ -5,9 +5,10 @@ import numbers
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt._profile import Profile, Walk
 from vispy_rt._scheduler import ProfileSource
-from vispy_rt.fitting._angles import Floats, view_rotation
+from vispy_rt.fitting._angles import view_rotation
 from vispy_rt.fitting._head_turns import head_turns
 from vispy_rt.traces import Trace
 

@@ -6,12 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vispy_rt.traces.conventions._units import Units
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from vispy_rt._arrays import Floats, Indices
+from vispy_rt.traces._units import Units
 
 POSITION = ("x", "y", "z")
 QUATERNION = ("qx", "qy", "qz", "qw")

@@ -7,16 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt.traces import _streams
-from vispy_rt.traces._columns import FLAGS, Columns, Floats, Notes, quoted
+from vispy_rt.traces._columns import FLAGS, Columns, Notes, quoted
 from vispy_rt.traces._source import open_text
 from vispy_rt.traces._streams import Stream
 from vispy_rt.traces._trace import Trace
-from vispy_rt.traces.cells._formats import read_columns
-from vispy_rt.traces.conventions import _plausibility
-from vispy_rt.traces.conventions._axes import Axes
-from vispy_rt.traces.conventions._convert import to_canonical
-from vispy_rt.traces.conventions._units import Units
+from vispy_rt.traces._units import Units
+from vispy_rt.traces.conventions import Axes, doubts, measured_rate_hz, to_canonical
+from vispy_rt.traces.formats import read_columns
 
 _MAX_DOUBTS = 8
 
@@ -132,11 +131,11 @@ def _halfway(a: Floats, b: Floats) -> Floats:
 def _doubts(traces: list[Trace]) -> Iterator[str]:
     for trace in traces:
         prefix = f"stream {quoted(trace.stream)}: " if len(traces) > 1 else ""
-        yield from (prefix + doubt for doubt in _plausibility.doubts(trace))
+        yield from (prefix + doubt for doubt in doubts(trace))
 
 
 def _summary(traces: list[Trace]) -> str:
-    rate = _plausibility.rate_hz(max(traces, key=len))
+    rate = measured_rate_hz(max(traces, key=len))
     streams = f" in {len(traces):,} streams" if len(traces) > 1 else ""
     pace = f", at a rate of {rate:.4g} Hz" if math.isfinite(rate) else ""
     return f"{sum(map(len, traces)):,} poses{streams}{pace}"

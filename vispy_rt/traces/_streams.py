@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vispy_rt._arrays import Indices
 from vispy_rt.traces._columns import (
     DEFAULT_STREAM,
     MAX_STREAMS,
     Columns,
-    Indices,
     Labels,
     Notes,
     quoted,
     rows_by_code,
 )
-from vispy_rt.traces.roles._names import Owner, owner_of, words
+from vispy_rt.traces.roles import Owner, owner_of, words
 
 
 class Stream(NamedTuple):

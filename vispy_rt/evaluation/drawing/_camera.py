@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-Floats = NDArray[np.float64]
+from vispy_rt._arrays import Floats
+
 NEAR_M = 0.05
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.evaluation.drawing._camera import NEAR_M, Camera, Floats, Lens, Ring
-from vispy_rt.evaluation.scenes._mesh import Mesh
+from vispy_rt._arrays import Floats, Indices
+from vispy_rt.evaluation.drawing._camera import NEAR_M, Camera, Lens, Ring
+from vispy_rt.evaluation.scenes import Mesh
 from vispy_rt.layers import Pass
 
-Indices = NDArray[np.intp]
 _CELL_M = 3.0
 
 

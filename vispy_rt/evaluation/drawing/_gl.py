@@ -10,7 +10,8 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.evaluation.drawing._camera import NEAR_M, Floats
+from vispy_rt._arrays import Floats
+from vispy_rt.evaluation.drawing._camera import NEAR_M
 
 Pixels = NDArray[np.uint8]
 """An image, bottom row first, as OpenGL stores it."""

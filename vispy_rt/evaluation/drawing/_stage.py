@@ -4,10 +4,11 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from vispy_rt._arrays import Floats, Indices
 from vispy_rt.evaluation.drawing import _gl
-from vispy_rt.evaluation.drawing._camera import NEAR_M, Camera, Floats, Lens, Ring
-from vispy_rt.evaluation.drawing._culling import Chunks, Indices, View
-from vispy_rt.evaluation.scenes._mesh import Mesh, Scene, lathe
+from vispy_rt.evaluation.drawing._camera import NEAR_M, Camera, Lens, Ring
+from vispy_rt.evaluation.drawing._culling import Chunks, View
+from vispy_rt.evaluation.scenes import Mesh, Scene, lathe
 from vispy_rt.layers import Pass
 
 _TO_SUN = np.array([0.48, 0.64, 0.60])

@@ -3,11 +3,11 @@
 import contextlib
 from collections.abc import Iterator
 
-from vispy_rt.evaluation.drawing._camera import Lens
+from vispy_rt.evaluation.drawing import Lens
 from vispy_rt.evaluation.edge._client import EdgeClient
 from vispy_rt.evaluation.edge._connection import Connection
 from vispy_rt.evaluation.edge._server import edge_server
-from vispy_rt.evaluation.scenes._mesh import Scene
+from vispy_rt.evaluation.scenes import Scene
 
 __all__ = ["EdgeClient", "edge_systems"]
 

@@ -3,12 +3,10 @@
 import numpy as np
 
 from vispy_rt import Decision
-from vispy_rt.evaluation.drawing._camera import Camera
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt.evaluation.drawing import Camera, Stage
 from vispy_rt.evaluation.edge import _pictures as pictures
 from vispy_rt.evaluation.edge._messages import Order, Picture, Reply, Request, layer_of
-from vispy_rt.evaluation.systems._local import LocalRenderer
-from vispy_rt.evaluation.systems._steady import SteadySystem
+from vispy_rt.evaluation.systems import LocalRenderer, SteadySystem
 from vispy_rt.layers import plan_capture
 
 

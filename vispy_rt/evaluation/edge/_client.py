@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from vispy_rt import Decision
-from vispy_rt.evaluation.drawing._camera import Camera, Lens
-from vispy_rt.evaluation.drawing._gl import Pixels, Source, Target, context
+from vispy_rt.evaluation.drawing import Camera, Lens, Pixels, Source, Target, context
 from vispy_rt.evaluation.edge import _pictures as pictures
 from vispy_rt.evaluation.edge._connection import Connection
 from vispy_rt.evaluation.edge._messages import Order, Picture, Reply, fields_of
 from vispy_rt.evaluation.edge._patch import Patch
-from vispy_rt.evaluation.systems._reprojection import Reference
-from vispy_rt.evaluation.systems._steady import eye_at, layer_texture
-from vispy_rt.evaluation.systems._system import Work
+from vispy_rt.evaluation.systems import Reference, Work, eye_at, layer_texture
 from vispy_rt.layers import plan_capture
 from vispy_rt.render import LayerRenderer
 
 
 class EdgeClient:
-    """Three `System`s that ask one server. They report its work, and the bytes of its reply."""
+    """Three `System`s that ask one server. They report its work, and the bytes of its reply.
+
+    Each one's `needs_cut` is true while it lacks what the next decision may name.
+    """
 
     def __init__(self, connection: Connection, lens: Lens) -> None:
         self.full = FullClient(connection, lens)

@@ -8,10 +8,9 @@ from collections.abc import Callable
 import msgspec
 import zmq
 
-from vispy_rt.evaluation.drawing._camera import Camera, Lens
+from vispy_rt.evaluation.drawing import Camera, Lens
 from vispy_rt.evaluation.edge._messages import Order, Reply, Request, open_socket
-from vispy_rt.evaluation.systems._steady import layer_texture
-from vispy_rt.evaluation.systems._system import Work
+from vispy_rt.evaluation.systems import Work, layer_texture
 
 
 class Connection:

@@ -3,7 +3,7 @@
 import moderngl
 import numpy as np
 
-from vispy_rt.evaluation.drawing._gl import FRONT, Pixels, ScreenPass, Source, context
+from vispy_rt.evaluation.drawing import FRONT, Pixels, ScreenPass, Source, context
 from vispy_rt.layers import Pass
 
 _BEFORE_THE_SKY = 1 - 1e-6

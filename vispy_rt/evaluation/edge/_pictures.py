@@ -5,8 +5,8 @@ import io
 import numpy as np
 from PIL import Image
 
-from vispy_rt.evaluation.drawing._camera import Floats, Lens
-from vispy_rt.evaluation.drawing._gl import Pixels, Source
+from vispy_rt._arrays import Floats
+from vispy_rt.evaluation.drawing import Lens, Pixels, Source
 from vispy_rt.evaluation.edge._messages import Picture
 
 _JPEG_QUALITY = 90

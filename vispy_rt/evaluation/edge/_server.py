@@ -12,11 +12,10 @@ from collections.abc import Iterator
 import msgspec
 import zmq
 
-from vispy_rt.evaluation.drawing._camera import Lens
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt.evaluation.drawing import Lens, Stage
 from vispy_rt.evaluation.edge import _messages as messages
 from vispy_rt.evaluation.edge._answers import Answerer
-from vispy_rt.evaluation.scenes._mesh import Scene
+from vispy_rt.evaluation.scenes import Scene
 
 
 @contextlib.contextmanager

@@ -8,10 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
 from vispy_rt import Decision
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation._measure import Method
 from vispy_rt.evaluation._stretches import camera_at, usable
-from vispy_rt.evaluation.drawing._camera import Floats
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt.evaluation.drawing import Stage
 from vispy_rt.traces import Trace
 
 _Rule = Callable[[Trace, int, int], float]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation._measure import Bench, Method, Run
-from vispy_rt.evaluation.drawing._camera import Floats
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt.evaluation.drawing import Stage
 from vispy_rt.evaluation.paper._baselines import FX_S, FX_T, by_triangles
 
 _SHARES_OF_FAR = (0.04, 0.1, 0.2, 0.45)  # the mean thresholds at which ALG-FX is tried

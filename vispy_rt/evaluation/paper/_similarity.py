@@ -8,12 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vispy_rt import VisibilityModel
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation._quality import luma, ssim
 from vispy_rt.evaluation._stretches import Stretch, camera_at, usable
-from vispy_rt.evaluation.drawing._camera import Camera, Floats, Lens, ground_distance_m
-from vispy_rt.evaluation.drawing._gl import Pixels, Source, Target
-from vispy_rt.evaluation.drawing._stage import Stage
-from vispy_rt.evaluation.systems._local import LocalRenderer
+from vispy_rt.evaluation.drawing import (
+    Camera,
+    Lens,
+    Pixels,
+    Source,
+    Stage,
+    Target,
+    ground_distance_m,
+)
+from vispy_rt.evaluation.systems import LocalRenderer
 from vispy_rt.traces import Trace
 
 INTERVALS_S = (5 / 60, 10 / 60, 20 / 60)

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from vispy_rt.evaluation._evaluate import Evaluation
-from vispy_rt.evaluation.drawing._gl import Pixels, Source
+from vispy_rt.evaluation.drawing import Pixels, Source
 
 CAPTION = (
     "The left eye, slowed down: the full render, steady, and what steady drew for it. Orange is "

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from vispy_rt.evaluation.drawing._camera import Floats
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation.scenes import _props
 from vispy_rt.evaluation.scenes._mesh import Material, Mesh, Scene, merge, panel
 from vispy_rt.evaluation.scenes._textures import Texture, make_textures

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from vispy_rt.evaluation.scenes._gltf_accessors import Floats
+from vispy_rt._arrays import Floats
+from vispy_rt._text import printable
 from vispy_rt.evaluation.scenes._gltf_file import GltfFile
 from vispy_rt.evaluation.scenes._gltf_materials import Materials
 from vispy_rt.evaluation.scenes._gltf_nodes import NodeTree
@@ -46,15 +47,10 @@ def load_gltf(path: str | os.PathLike[str]) -> Scene:
         with np.errstate(all="ignore"):  # the result is checked instead
             scene = _scene(file)
     except (ValueError, msgspec.ValidationError) as error:
-        raise ValueError(_one_line(f"{path}: cannot be read as a glTF scene ({error})")) from None
+        raise ValueError(printable(f"{path}: cannot be read as a glTF scene ({error})")) from None
     if file.left_out:
-        _log.warning("%s", _one_line(f"{path}: left out: {'; '.join(sorted(file.left_out))}"))
+        _log.warning("%s", printable(f"{path}: left out: {'; '.join(sorted(file.left_out))}"))
     return scene
-
-
-def _one_line(message: str) -> str:
-    """Names come from the file, and may hold anything."""
-    return "".join(letter if letter.isprintable() else " " for letter in message)
 
 
 def _scene(file: GltfFile) -> Scene:

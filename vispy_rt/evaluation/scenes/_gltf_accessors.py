@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation.scenes._gltf_file import MAX_BYTES, GltfFile
 from vispy_rt.evaluation.scenes._gltf_schema import Accessor, Location, pick
 
-Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _DTYPES = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}

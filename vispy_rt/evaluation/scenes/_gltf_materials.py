@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation.scenes import _gltf_schema as schema
-from vispy_rt.evaluation.scenes._gltf_accessors import Floats
 from vispy_rt.evaluation.scenes._gltf_file import GltfFile
 from vispy_rt.evaluation.scenes._gltf_primitives import Vertices
 from vispy_rt.evaluation.scenes._gltf_textures import Textures

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
-from vispy_rt.evaluation.scenes._gltf_accessors import Floats, count, read_floats
+from vispy_rt._arrays import Floats
+from vispy_rt.evaluation.scenes._gltf_accessors import count, read_floats
 from vispy_rt.evaluation.scenes._gltf_file import GltfFile
 from vispy_rt.evaluation.scenes._gltf_schema import Instancing, Node, Visibility, pick
 

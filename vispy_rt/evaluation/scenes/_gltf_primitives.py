@@ -5,14 +5,9 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation.scenes import _gltf_schema as schema
-from vispy_rt.evaluation.scenes._gltf_accessors import (
-    Floats,
-    Integers,
-    count,
-    read_floats,
-    read_indices,
-)
+from vispy_rt.evaluation.scenes._gltf_accessors import Integers, count, read_floats, read_indices
 from vispy_rt.evaluation.scenes._gltf_file import GltfFile, unsupported
 
 

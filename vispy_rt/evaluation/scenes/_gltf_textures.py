@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from vispy_rt._arrays import Floats
 from vispy_rt.evaluation.scenes import _gltf_schema as schema
-from vispy_rt.evaluation.scenes._gltf_accessors import Floats
 from vispy_rt.evaluation.scenes._gltf_file import GltfFile
 from vispy_rt.evaluation.scenes._gltf_schema import pick
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.spatial.transform import Rotation
 
-from vispy_rt.evaluation.drawing._camera import Floats
+from vispy_rt._arrays import Floats
 
 Colour = tuple[float, float, float]
 Material = tuple[int, Colour]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from vispy_rt.evaluation.drawing._camera import Floats
+from vispy_rt._arrays import Floats
 
 _SIZE_PX = 256
 

@@ -3,9 +3,17 @@
 import math
 
 from vispy_rt import Decision
-from vispy_rt.evaluation.drawing._camera import Camera, Ring
-from vispy_rt.evaluation.drawing._gl import BACK, FRONT, Pixels, Source, Target, context
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt.evaluation.drawing import (
+    BACK,
+    FRONT,
+    Camera,
+    Pixels,
+    Ring,
+    Source,
+    Stage,
+    Target,
+    context,
+)
 from vispy_rt.evaluation.systems._reprojection import HoleFinder, Reference
 from vispy_rt.evaluation.systems._system import Work
 
@@ -73,7 +81,6 @@ class ReferenceSystem:
     """A `System` for `static`, `adaptive`, `tracked` and the baselines."""
 
     def __init__(self, stage: Stage, *, render_holes: bool = True) -> None:
-        self.needs_cut = True
         self._stage = stage
         self._renderers = [
             LocalRenderer(stage, render_holes=render_holes) for _ in range(stage.lens.eye_count)
@@ -85,7 +92,6 @@ class ReferenceSystem:
         for renderer, eye in zip(self._renderers, head.eyes(stage.lens), strict=True):
             self._draw_eye(renderer, decision, eye)
         context().finish()  # where an engine would swap buffers
-        self.needs_cut &= not decision.is_reference
         return Work(stage.triangles_sent - triangles, stage.draw_calls - draw_calls)
 
     def read(self) -> list[Pixels]:
@@ -100,10 +106,6 @@ class ReferenceSystem:
 
 class FullSystem(ReferenceSystem):
     """A `System` that ignores the decision, and renders everything."""
-
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
-        self.needs_cut = False
 
     def _draw_eye(self, renderer: LocalRenderer, decision: Decision, eye: Camera) -> None:
         renderer.draw_full(eye)

@@ -4,8 +4,15 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.evaluation.drawing import _gl
-from vispy_rt.evaluation.drawing._camera import Camera, Lens, ground_distance_m
+from vispy_rt.evaluation.drawing import (
+    BACK,
+    Camera,
+    Lens,
+    ScreenPass,
+    Target,
+    context,
+    ground_distance_m,
+)
 
 _HEADROOM_M = 0.2
 _HOLE_TILES = 32
@@ -15,10 +22,10 @@ class Reference:
     """All that is kept of a reference frame: colour, depth and the camera."""
 
     def __init__(self, lens: Lens) -> None:
-        self.target = _gl.Target(lens.size_px)
+        self.target = Target(lens.size_px)
         self.camera = Camera((0, 0, 0), (0, 0, 0, 1))
         self._lens = lens
-        self._pass = _gl.ScreenPass("reproject", window_depth=_gl.BACK)
+        self._pass = ScreenPass("reproject", window_depth=BACK)
 
     def enclosing(self, camera: Camera, threshold_m: float) -> float:
         """The threshold, widened if the camera has left it. From inside, foreground is in front."""
@@ -44,11 +51,11 @@ class HoleFinder:
     """Reduces a frame to a small grid that says where pixels are still empty."""
 
     def __init__(self) -> None:
-        gl = _gl.context()
+        gl = context()
         self._tiles: moderngl.Framebuffer = gl.simple_framebuffer((_HOLE_TILES, _HOLE_TILES), 1)
-        self._pass = _gl.ScreenPass("hole_tiles", window_depth=0.0)
+        self._pass = ScreenPass("hole_tiles", window_depth=0.0)
 
-    def find(self, frame: _gl.Target) -> NDArray[np.bool_]:
+    def find(self, frame: Target) -> NDArray[np.bool_]:
         """This waits for the GPU. An engine would cull against the grid there instead."""
         self._tiles.use()
         self._pass.draw(frame_depth=frame.depth, tiles=_HOLE_TILES)

@@ -3,9 +3,8 @@
 import numpy as np
 
 from vispy_rt import Decision
-from vispy_rt.evaluation.drawing._camera import NEAR_M, Camera, Floats, Lens
-from vispy_rt.evaluation.drawing._gl import Pixels, Source, Target, context
-from vispy_rt.evaluation.drawing._stage import Stage
+from vispy_rt._arrays import Floats
+from vispy_rt.evaluation.drawing import NEAR_M, Camera, Lens, Pixels, Source, Stage, Target, context
 from vispy_rt.evaluation.systems._system import Work
 from vispy_rt.layers import Eye, EyePlan, LayerTexture, plan_capture, texture_for
 from vispy_rt.render import LayerRenderer
@@ -41,8 +40,6 @@ def _marked(target: Target, plan: EyePlan, lens: Lens) -> Pixels:
 
 class SteadySystem:
     """A `System`. Edges and the ball are marked as `Source.HOLE`."""
-
-    needs_cut = False
 
     def __init__(self, stage: Stage, *, in_strips: bool = False) -> None:
         self._stage, self.texture = stage, layer_texture(stage.lens)

@@ -3,8 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from vispy_rt import Decision
-from vispy_rt.evaluation.drawing._camera import Camera
-from vispy_rt.evaluation.drawing._gl import Pixels
+from vispy_rt.evaluation.drawing import Camera, Pixels
 
 
 class Work(NamedTuple):
@@ -17,9 +16,6 @@ class Work(NamedTuple):
 
 
 class System(Protocol):
-    needs_cut: bool
-    """True while it lacks what the next decision may name."""
-
     def draw(self, decision: Decision, head: Camera) -> Work:
         """Draw every eye, and wait until that is done."""
 

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt.traces._canonical import HEADER
-from vispy_rt.traces._columns import Floats
 from vispy_rt.traces._source import legible
+from vispy_rt.traces._units import SYMBOLS
 from vispy_rt.traces.cells._dialect import Dialect, is_number, sniff
-from vispy_rt.traces.conventions._units import SYMBOLS
 
 SAMPLE_ROWS = 1000
 _MAX_COLUMNS = 4096

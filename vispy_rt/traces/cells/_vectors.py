@@ -38,6 +38,12 @@ def components(vector: re.Match[str]) -> tuple[str, ...]:
     return _KEYS.get(keys) or tuple(map(str, range(len(values(vector)))))
 
 
+def as_components(text: str) -> dict[str, str] | None:
+    """The numbers by name, if the whole text is one vector."""
+    vector = pattern("\t").fullmatch(text)
+    return dict(zip(components(vector), values(vector), strict=True)) if vector else None
+
+
 def _run(name: str, delimiter: str) -> str:
     gap = "|".join(each for each in (", ?", "; ?", " +") if each[0] != delimiter)
     first = f"{_NUMBER}(?P<{name}_gap>{gap}){_NUMBER}"

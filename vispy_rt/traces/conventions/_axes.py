@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vispy_rt import _core
-from vispy_rt.traces._columns import Floats
+from vispy_rt._arrays import Floats
 
 _DIRECTIONS = {
     "r": (1, 0, 0),

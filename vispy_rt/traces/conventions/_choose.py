@@ -4,12 +4,12 @@ import itertools
 from collections.abc import Callable, Iterator
 
 from vispy_rt.traces._columns import NAMED_ANGLES, Columns, Notes
+from vispy_rt.traces._units import METRES, PER_SECOND, Units, length_name
 from vispy_rt.traces.conventions import _surprise
 from vispy_rt.traces.conventions._axes import Axes
 from vispy_rt.traces.conventions._clock import date_kinds
 from vispy_rt.traces.conventions._motion import Motion
 from vispy_rt.traces.conventions._reading import Reading, rotation_roles
-from vispy_rt.traces.conventions._units import METRES, PER_SECOND, Units, length_name
 
 _NEARLY_AS_GOOD = 2.0
 _WALKING_M_S = 0.3

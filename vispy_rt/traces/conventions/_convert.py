@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
-from vispy_rt.traces._columns import POSITION, Columns, Floats, Notes
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import POSITION, Columns, Notes
 from vispy_rt.traces._streams import Stream
+from vispy_rt.traces._units import Units
 from vispy_rt.traces.conventions._axes import Axes
 from vispy_rt.traces.conventions._choose import choose
 from vispy_rt.traces.conventions._clock import to_seconds
 from vispy_rt.traces.conventions._misfits import misfits
 from vispy_rt.traces.conventions._motion import Motion
-from vispy_rt.traces.conventions._units import Units
 
 
 def to_canonical(

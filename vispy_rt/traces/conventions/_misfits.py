@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vispy_rt.traces._columns import Floats
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._units import Units
 from vispy_rt.traces.conventions._motion import Motion, thinned
 from vispy_rt.traces.conventions._reading import Reading
 from vispy_rt.traces.conventions._surprise import EYE_DISTANCE_M
-from vispy_rt.traces.conventions._units import Units
 
 _TYPICAL_EYE_DISTANCE_M = 0.063
 _MAX_SPEED_M_S = 340

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vispy_rt.traces._columns import POSITION, QUATERNION, Columns, Floats, Indices
+from vispy_rt._arrays import Floats, Indices
+from vispy_rt.traces._columns import POSITION, QUATERNION, Columns
 from vispy_rt.traces._streams import Stream
+from vispy_rt.traces._units import PER_SECOND
 from vispy_rt.traces.conventions._clock import typical_step
 from vispy_rt.traces.conventions._reading import Reading, rotation_roles
-from vispy_rt.traces.conventions._units import PER_SECOND
 
 _JUDGED_ROWS = 2_000
 

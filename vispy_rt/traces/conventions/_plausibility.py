@@ -11,7 +11,7 @@ from vispy_rt.traces.conventions._clock import typical_step
 _RATE_HZ = (5, 1100)
 
 
-def rate_hz(trace: Trace) -> float:
+def measured_rate_hz(trace: Trace) -> float:
     return 1 / typical_step(np.diff(trace.time_s))
 
 
@@ -21,7 +21,7 @@ def doubts(trace: Trace) -> Iterator[str]:
 
 
 def _about_time(trace: Trace) -> Iterator[str]:
-    steps, rate = np.diff(trace.time_s), rate_hz(trace)
+    steps, rate = np.diff(trace.time_s), measured_rate_hz(trace)
     if len(steps) and math.isnan(rate):
         yield "time never passes: check --columns, or pass --rate"
     elif len(steps) and not _RATE_HZ[0] <= rate <= _RATE_HZ[1]:

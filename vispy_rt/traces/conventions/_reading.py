@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vispy_rt.traces._columns import AXIS_ANGLES, NAMED_ANGLES, QUATERNION, Columns, Floats
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import AXIS_ANGLES, NAMED_ANGLES, QUATERNION, Columns
 from vispy_rt.traces.conventions._axes import Axes
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vispy_rt.traces._units import METRES, PER_SECOND
 from vispy_rt.traces.conventions._clock import date_kinds
 from vispy_rt.traces.conventions._motion import Motion
 from vispy_rt.traces.conventions._reading import Reading
-from vispy_rt.traces.conventions._units import METRES, PER_SECOND
 
 # How rare each is in a file that does not say.
 TIME_RARITY = {"s": 0.0, "ms": 0.0, "us": 0.5, "ns": 0.5, "ticks": 2.0}

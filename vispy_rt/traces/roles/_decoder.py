@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from vispy_rt._arrays import Floats
 from vispy_rt.traces._columns import (
     FLAGS,
     MAX_STREAMS,
@@ -12,16 +13,13 @@ from vispy_rt.traces._columns import (
     POSITION,
     QUATERNION,
     Columns,
-    Floats,
     Labels,
     Notes,
     quoted,
 )
 from vispy_rt.traces._source import legible
-from vispy_rt.traces.cells._dialect import number
-from vispy_rt.traces.cells._sample import Sample
-from vispy_rt.traces.conventions._clock import Clock
-from vispy_rt.traces.conventions._units import Units
+from vispy_rt.traces._units import Units
+from vispy_rt.traces.cells import Clock, Sample, number
 from vispy_rt.traces.roles import _matrix, _validity
 from vispy_rt.traces.roles._layout import BOOLEANS, LABELS, MATRIX, POSE, Layout
 

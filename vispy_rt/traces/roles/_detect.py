@@ -1,7 +1,7 @@
 """Choosing a table's layout: the user's word first, then the header's, then the values'."""
 
 from vispy_rt.traces._columns import POSITION, Notes
-from vispy_rt.traces.cells._sample import Sample
+from vispy_rt.traces.cells import Sample
 from vispy_rt.traces.roles import _named, _unnamed
 from vispy_rt.traces.roles._layout import ROTATIONS, Layout, as_option, given_layout
 

@@ -15,8 +15,8 @@ from vispy_rt.traces._columns import (
     Clue,
     quoted,
 )
-from vispy_rt.traces.cells._sample import Sample
-from vispy_rt.traces.conventions._units import Units
+from vispy_rt.traces._units import Units
+from vispy_rt.traces.cells import Sample
 
 MATRIX = tuple(f"r{row}{column}" for row in "123" for column in "123")
 ROTATIONS = (QUATERNION, NAMED_ANGLES, AXIS_ANGLES, MATRIX)

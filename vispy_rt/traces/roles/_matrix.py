@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vispy_rt.traces._columns import POSITION, Floats
-from vispy_rt.traces.cells._sample import Sample
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import POSITION
+from vispy_rt.traces.cells import Sample
 from vispy_rt.traces.roles._layout import MATRIX, Layout
 
 _TOLERANCE = 0.03  # two decimals

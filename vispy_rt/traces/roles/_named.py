@@ -14,8 +14,8 @@ from vispy_rt.traces._columns import (
     Notes,
     quoted,
 )
-from vispy_rt.traces.cells._sample import Sample
-from vispy_rt.traces.conventions._units import Units
+from vispy_rt.traces._units import Units
+from vispy_rt.traces.cells import Sample
 from vispy_rt.traces.roles import _names, _validity
 from vispy_rt.traces.roles._layout import BOOLEANS, Layout
 from vispy_rt.traces.roles._named_pose import in_order, take_pose

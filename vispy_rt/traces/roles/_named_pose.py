@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from vispy_rt.traces._columns import AXIS_ANGLES, NAMED_ANGLES, POSITION, QUATERNION, Notes, quoted
-from vispy_rt.traces.cells._sample import Sample
+from vispy_rt.traces.cells import Sample
 from vispy_rt.traces.roles import _matrix, _names
 from vispy_rt.traces.roles._layout import MATRIX, POSE, ROTATIONS, Layout, as_option
 from vispy_rt.traces.roles._matrix import Matrix

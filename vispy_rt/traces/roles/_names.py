@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from vispy_rt.traces.conventions._units import SYMBOLS
+from vispy_rt.traces._units import SYMBOLS
 
 _MAX_NAME_CHARS = 200
 _COMPONENTS = {

@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 
-from vispy_rt.traces._columns import Floats
-from vispy_rt.traces.cells._sample import Sample
-from vispy_rt.traces.conventions._clock import Clock, rising_share
-from vispy_rt.traces.conventions._units import PER_SECOND
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._units import PER_SECOND
+from vispy_rt.traces.cells import Clock, Sample, rising_share
 from vispy_rt.traces.roles._names import Owner, owner_of, words
 
 _TIME = re.compile(r"time|stamp|elapsed|^date|clock|epoch|utc|unix|since|^(t|ts|iso)$")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vispy_rt.traces._columns import NAMED_ANGLES, POSITION, QUATERNION, Clue, Floats, Notes
-from vispy_rt.traces.cells._sample import Sample
-from vispy_rt.traces.conventions._clock import Clock, rising_share
-from vispy_rt.traces.conventions._units import Units
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import NAMED_ANGLES, POSITION, QUATERNION, Clue, Notes
+from vispy_rt.traces._units import Units
+from vispy_rt.traces.cells import Clock, Sample, rising_share
 from vispy_rt.traces.roles import _matrix, _validity
 from vispy_rt.traces.roles._layout import POSE, ROTATIONS, Layout
 

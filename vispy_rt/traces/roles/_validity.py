@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from vispy_rt.traces._columns import Floats, Labels, Notes, quoted
-from vispy_rt.traces.cells._dialect import is_number
-from vispy_rt.traces.cells._sample import Sample
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import Labels, Notes, quoted
+from vispy_rt.traces.cells import Sample, is_number
 from vispy_rt.traces.roles._names import Owner, owner_of, words
 
 _NAME = re.compile(

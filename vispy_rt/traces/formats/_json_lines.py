@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from vispy_rt.traces._columns import Notes
 from vispy_rt.traces._source import Block, legible
-from vispy_rt.traces.cells._sample import SAMPLE_ROWS, is_comment
+from vispy_rt.traces.cells import SAMPLE_ROWS, is_comment
 
 _Item = TypeVar("_Item")
 TOO_DEEP = "the JSON is nested too deeply"

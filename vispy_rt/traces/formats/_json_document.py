@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vispy_rt.traces._columns import Columns, Floats, Labels, Notes, quoted
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import Columns, Labels, Notes, quoted
 from vispy_rt.traces._source import Text, legible
-from vispy_rt.traces.cells._json_lines import TOO_DEEP
-from vispy_rt.traces.cells._json_records import MAX_DEPTH, Records
-from vispy_rt.traces.roles._names import Owner, owner_of, words
+from vispy_rt.traces.formats._json_lines import TOO_DEEP
+from vispy_rt.traces.formats._json_records import MAX_DEPTH, Records
+from vispy_rt.traces.roles import Owner, owner_of, words
 
 MAX_DOCUMENT_BYTES = 128 << 20
 _MAX_TRIES = 20

@@ -1,15 +1,15 @@
-"""Telling a file's format from its start. A new format gets a reader, and a branch here."""
+"""Telling a file's format from its start."""
 
 import itertools
 import re
 
 from vispy_rt.traces._columns import Columns, Notes
 from vispy_rt.traces._source import Text
-from vispy_rt.traces.cells._json_document import is_document, read_document
-from vispy_rt.traces.cells._json_lines import first_objects
-from vispy_rt.traces.cells._json_records import read_records
-from vispy_rt.traces.cells._messages import are_messages, read_messages
-from vispy_rt.traces.cells._table import read_table
+from vispy_rt.traces.formats._json_document import is_document, read_document
+from vispy_rt.traces.formats._json_lines import first_objects
+from vispy_rt.traces.formats._json_records import read_records
+from vispy_rt.traces.formats._messages import are_messages, read_messages
+from vispy_rt.traces.formats._table import read_table
 
 _LEADING_COMMENTS = re.compile(r"(?:\s+|(?:#|//).*)*")
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vispy_rt.traces._columns import Columns, Floats, Notes
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import Columns, Notes
 from vispy_rt.traces._source import Block
-from vispy_rt.traces.cells import _vectors
-from vispy_rt.traces.cells._json_lines import TOO_DEEP, each_line, marking_last, parse_object
-from vispy_rt.traces.cells._sample import SAMPLE_ROWS, Sample
-from vispy_rt.traces.roles._decoder import Decoder
-from vispy_rt.traces.roles._detect import detect
+from vispy_rt.traces.cells import SAMPLE_ROWS, Sample, as_components
+from vispy_rt.traces.formats._json_lines import TOO_DEEP, each_line, marking_last, parse_object
+from vispy_rt.traces.roles import Decoder, detect
 
 MAX_DEPTH = 32
 _SIGNS_OF_A_POSE = ("x", "qx", "yaw", "ex", "r11", "tracked")
@@ -73,8 +72,8 @@ def _cells(record: object) -> dict[str, str]:
 def _flatten(value: object, path: str, depth: int, cells: dict[str, str]) -> None:
     if depth > MAX_DEPTH:
         raise ValueError(TOO_DEEP)
-    if isinstance(value, str) and (vector := _vectors.pattern("\t").fullmatch(value)):
-        value = dict(zip(_vectors.components(vector), _vectors.values(vector), strict=True))
+    if isinstance(value, str):
+        value = as_components(value) or value
     if not isinstance(value, dict | list):
         cells[path] = "" if value is None else str(value)
         return

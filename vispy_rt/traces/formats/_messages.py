@@ -9,21 +9,20 @@ from typing import Annotated, Any
 import msgspec
 import numpy as np
 
+from vispy_rt._arrays import Floats, Indices
 from vispy_rt.traces import _recorder
 from vispy_rt.traces._columns import (
     DEFAULT_STREAM,
     POSITION,
     QUATERNION,
     Columns,
-    Floats,
-    Indices,
     Labels,
     Notes,
     rows_by_code,
 )
 from vispy_rt.traces._source import Block
-from vispy_rt.traces.cells._json_lines import each_line, marking_last, parse_object
-from vispy_rt.traces.roles._decoder import Codes
+from vispy_rt.traces.formats._json_lines import each_line, marking_last, parse_object
+from vispy_rt.traces.roles import Codes
 
 _Number = float | None
 _Int64 = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]

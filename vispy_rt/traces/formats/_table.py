@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from vispy_rt.traces._columns import Columns, Floats, Notes
+from vispy_rt._arrays import Floats
+from vispy_rt.traces._columns import Columns, Notes
 from vispy_rt.traces._source import Block
-from vispy_rt.traces.cells._dialect import is_number, number
-from vispy_rt.traces.cells._quotes import one_line_rows
-from vispy_rt.traces.cells._sample import Top, examine, is_comment
-from vispy_rt.traces.roles._decoder import Decoder
-from vispy_rt.traces.roles._detect import detect
-from vispy_rt.traces.roles._layout import Layout
+from vispy_rt.traces.cells import Top, examine, is_comment, is_number, number, one_line_rows
+from vispy_rt.traces.roles import Decoder, Layout, detect
 
 _MAX_FOOTER_LINES = 10
 
