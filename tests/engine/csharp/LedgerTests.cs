@@ -116,6 +116,48 @@ static class LedgerTests
         Expect.Equal(6, seen.Count);
     }
 
+    public static void TwoClientsUnderOneNameReuseNothingOfEachOther()
+    {
+        foreach (Policy policy in new[] { Policy.Tracked, Policy.Steady })
+            foreach (int lookahead in new[] { 0, Lookahead })
+                foreach (int headStart in new[] { 0, 1, 2, 20 })
+                    foreach (double clockOffsetS in new[] { 0, 0.004 })
+                        ShareAName(Walk.Scheduler(policy, lookahead), lookahead, headStart, clockOffsetS);
+    }
+
+    static void ShareAName(Scheduler service, int lookahead, int headStart, double clockOffsetS)
+    {
+        DecisionLedger first = new DecisionLedger(), second = new DecisionLedger();
+        Action<DecisionLedger, CameraPose> send = (sender, pose) =>
+        {
+            pose = sender.Begin(pose);
+            var message = new DecisionMessage
+            {
+                Decision = service.Step(pose), TimeS = pose.TimeS, LookaheadFrames = lookahead,
+            };
+            first.Receive(message);
+            second.Receive(message);
+        };
+        for (int n = 0; n < headStart; n++) send(first, Walk.Pose(n));
+        for (int n = 0; n < 30; n++)
+        {
+            CameraPose beside = Walk.Pose(n);
+            beside.X += 0.1;
+            beside.TimeS += clockOffsetS;
+            send(second, beside);
+            send(first, Walk.Pose(headStart + n));
+            Expect.True(first.Take().IsReference && second.Take().IsReference);
+        }
+        Expect.True(first.IsShared && second.IsShared);
+        int reused = 0;
+        for (int n = 30; n < 150; n++)
+        {
+            send(first, Walk.Pose(headStart + n));
+            reused += first.Take().IsReference ? 0 : 1;
+        }
+        Expect.True(reused > 20 && !first.IsShared);
+    }
+
     public static void AnAnswerToAnotherSendersPoseIsIgnored()
     {
         var ledger = new DecisionLedger();

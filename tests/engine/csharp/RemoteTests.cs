@@ -71,6 +71,18 @@ static class RemoteTests
         Expect.Eventually(() => transport.Disposed);
     }
 
+    public static void ASharedNameIsReported()
+    {
+        var transport = new FakeTransport();
+        using (var remote = new RemoteScheduler(transport, "quest"))
+        {
+            remote.Send(Walk.Pose(0));
+            transport.Answer("quest", "first");
+            transport.Answer("quest", "restart");
+            Expect.Eventually(() => remote.HasDecision && remote.Problem?.Contains("another sender") == true);
+        }
+    }
+
     public static void SilenceIsReportedAndReconnects()
     {
         var transport = new FakeTransport();

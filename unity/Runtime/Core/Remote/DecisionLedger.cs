@@ -10,6 +10,7 @@ namespace VispyRt
     internal sealed class DecisionLedger
     {
         const int Window = MessageCodec.MaxLookaheadFrames + 1;
+        const int WaryFrames = 2 * MessageCodec.MaxLookaheadFrames;
         // Mono's double.Parse can miss by one in the last place, so an echo in JSON is not exact.
         const double EchoToleranceS = 1e-6;
 
@@ -18,13 +19,16 @@ namespace VispyRt
         readonly PoseBreaks breaks = new PoseBreaks();
         readonly LayerLedger layers = new LayerLedger();
         Decision? vetted;
-        long frame = -1, heldFrame = -1, lastCutFrame = -1, lastBreakFrame = -1;
+        long frame = -1, heldFrame = -1, lastCutFrame = -1, lastBreakFrame = -1, waryUntilFrame = -1;
         Reason lastBreak;
         bool needsCut;
 
         public bool HasDecision => frame >= 0 && received[frame % Window]?.Decision.Frame == frame;
 
         public long LateInARow { get; private set; }
+
+        /// <summary>Whether another sender has lately used the stream, so that nothing is reused.</summary>
+        public bool IsShared => waryUntilFrame >= 0 && frame <= waryUntilFrame;
 
         /// <summary>Begins the next frame, and returns the pose to send for it.</summary>
         public CameraPose Begin(CameraPose pose)
@@ -46,15 +50,19 @@ namespace VispyRt
             return sent[frame % Window] = pose;
         }
 
-        /// <summary>Ignores a decision that is too late, or that answers someone else's pose.</summary>
+        /// <summary>Keeps a decision that is in time, and that answers one of our poses.</summary>
         public void Receive(DecisionMessage message)
         {
             bool inTime = message.Decision.Frame >= frame;
             LateInARow = inTime ? 0 : LateInARow + 1;
-            long poseFrame = PoseFrame(message);
-            if (inTime && poseFrame >= 0 && poseFrame <= frame
-                && Math.Abs(sent[poseFrame % Window].TimeS - message.TimeS) <= EchoToleranceS)
-                received[message.Decision.Frame % Window] = message;
+            if (PoseFrame(message) < 0) return;
+            if (IsAnotherSenders(message))
+            {
+                // The service now measures our poses against theirs, under frame numbers that we hold.
+                waryUntilFrame = frame + WaryFrames;
+                layers.Forget();
+            }
+            else if (inTime) received[message.Decision.Frame % Window] = message;
         }
 
         public Decision Take()
@@ -66,10 +74,22 @@ namespace VispyRt
             return decision;
         }
 
+        bool IsAnotherSenders(DecisionMessage message)
+        {
+            long poseFrame = PoseFrame(message);
+            if (poseFrame <= frame - Window) return false; // too old to tell
+            if (poseFrame > frame || !(Math.Abs(sent[poseFrame % Window].TimeS - message.TimeS) <= EchoToleranceS))
+                return true;
+            // With equal clocks, the sign is a second answer to one pose.
+            Decision? first = received[message.Decision.Frame % Window]?.Decision;
+            return first?.Frame == message.Decision.Frame && first?.Reason != message.Decision.Reason;
+        }
+
         Decision Vet(DecisionMessage message)
         {
             Decision decision = message.Decision;
             if (decision.IsReference && decision.SliceCount == 0) return decision;
+            if (IsShared) return Decision.RenderInFull(frame, Reason.MissingReference);
             if (PoseFrame(message) < lastBreakFrame) return Decision.RenderInFull(frame, lastBreak);
             bool concernsLayers = decision.UsesLayer || decision.SliceCount > 0;
             if (concernsLayers ? layers.TryFollow(decision) : decision.ReferenceFrame == heldFrame)

@@ -13,6 +13,7 @@ namespace VispyRt
         const int MaxStreamBytes = 128;
         const int LateDecisionsToReport = 200;
         const string AlwaysLate = "decisions arrive after their frames: raise `serve --lookahead`";
+        const string SharedName = "another sender uses this stream's name: give each its own";
 
         readonly DecisionLedger ledger = new DecisionLedger();
         readonly Connection connection;
@@ -30,7 +31,8 @@ namespace VispyRt
 
         /// <summary>Why every frame is being rendered in full, or null.</summary>
         public string Problem
-            => connection.Problem ?? (ledger.LateInARow >= LateDecisionsToReport ? AlwaysLate : null);
+            => connection.Problem ?? (ledger.IsShared ? SharedName : null)
+                ?? (ledger.LateInARow >= LateDecisionsToReport ? AlwaysLate : null);
 
         /// <summary>Whether the service's decision for the present frame has arrived.</summary>
         public bool HasDecision
