@@ -30,15 +30,20 @@ def add_policy(parser: "argparse._ActionsContainer") -> None:
     )
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
-    """The flags that shape ALG-ViS itself."""
-    group = parser.add_argument_group("scheduling", _TERMS)
-    group.add_argument(
+def add_profile(parser: "argparse._ActionsContainer") -> None:
+    """`--profile`, with the built-in names."""
+    parser.add_argument(
         "--profile",
         default="headset",
         metavar="NAME|FILE",
         help=f"{', '.join(_core.BUILTIN_PROFILES)}, or a file from `fit` (default: %(default)s)",
     )
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    """The flags that shape ALG-ViS itself."""
+    group = parser.add_argument_group("scheduling", _TERMS)
+    add_profile(group)
     for flag, name, kind, metavar, purpose in (
         ("--target-vis", "target_vis", float, "VIS", "the similarity that reused content keeps"),
         ("--far-plane", "far_plane_m", float, "METRES", "the camera's far plane"),

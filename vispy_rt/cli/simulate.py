@@ -3,17 +3,12 @@
 import argparse
 import sys
 
-from vispy_rt import _core
+from vispy_rt.cli._scheduler_options import add_profile
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The trace goes to standard output, as canonical CSV."
-    parser.add_argument(
-        "--profile",
-        default="headset",
-        metavar="NAME|FILE",
-        help=f"{', '.join(_core.BUILTIN_PROFILES)}, or a file from `fit` (default: %(default)s)",
-    )
+    add_profile(parser)
     parser.add_argument(
         "--duration", type=float, default=60, metavar="SECONDS", help="(default: %(default)s)"
     )
