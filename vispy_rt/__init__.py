@@ -1,6 +1,12 @@
 """For every VR frame, the distance beyond which a reference frame's pixels may be reused."""
 
-import importlib
+import importlib.util
+
+if not importlib.util.find_spec(f"{__name__}._core"):
+    raise ImportError(
+        f"{__path__[0]} is source with no compiled core for this Python. A checkout hides the "
+        "installed package: start Python in another folder, or use `pip install -e .`"
+    )
 
 TYPE_CHECKING = False  # importing `typing` for it would take longer than the rest of this file
 if TYPE_CHECKING:

@@ -1,6 +1,9 @@
-"""The rules of docs/development.md on what may import what."""
+"""What may import what, and what an import says when the core is not built."""
 
 import ast
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import vispy_rt
@@ -28,3 +31,11 @@ def test_a_private_module_is_imported_only_from_within_its_folder():
 def test_only_the_entry_point_imports_the_command_line():
     users = {module for module, name in imports() if name.startswith("vispy_rt.cli")}
     assert {each for each in users if not each.startswith("vispy_rt.cli.")} == {"vispy_rt.__main__"}
+
+
+def test_a_checkout_that_hides_the_installed_package_says_so(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "vispy_rt", ignore=shutil.ignore_patterns("*.so", "lib"))
+    # Without `site`, since an editable install's own finder would supply the core.
+    command = [sys.executable, "-S", "-c", "import vispy_rt"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert "start Python in another folder" in done.stderr.splitlines()[-1]
