@@ -172,6 +172,8 @@ def main(recording, results):
     poses = poses[np.isfinite(poses).all(axis=1)][:BRIDGE_POSES]
     os.chdir(results)
     os.environ.update(ENVIRONMENT)
+    # A script's background job ignores SIGINT, and so would the processes that it is to stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with running("xvfb", "Xvfb", ENVIRONMENT["DISPLAY"], "-screen", "0", "1280x720x24"):
         until(Path("/tmp/.X11-unix/X0").exists, "Xvfb")
         run_bridge(poses, 1 / np.median(np.diff(trace.time_s)))
