@@ -158,6 +158,21 @@ static class LedgerTests
         Expect.True(reused > 20 && !first.IsShared);
     }
 
+    public static void APoseWithoutATimeIsNoSignOfAnotherSender()
+    {
+        foreach (double timeS in new[] { double.NaN, double.PositiveInfinity })
+        {
+            var link = new Link();
+            Decision[] decisions = link.Run(60, n =>
+            {
+                CameraPose pose = Walk.Pose(n);
+                if (n == 30) pose.TimeS = timeS;
+                return pose;
+            });
+            Expect.True(!link.Ledger.IsShared && decisions.Skip(45).Any(d => !d.IsReference));
+        }
+    }
+
     public static void AnAnswerToAnotherSendersPoseIsIgnored()
     {
         var ledger = new DecisionLedger();

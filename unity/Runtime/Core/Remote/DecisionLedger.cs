@@ -55,7 +55,7 @@ namespace VispyRt
         {
             bool inTime = message.Decision.Frame >= frame;
             LateInARow = inTime ? 0 : LateInARow + 1;
-            if (PoseFrame(message) < 0) return;
+            if (!CanTellWhose(PoseFrame(message))) return;
             if (IsAnotherSenders(message))
             {
                 // The service now measures our poses against theirs, under frame numbers that we hold.
@@ -74,10 +74,14 @@ namespace VispyRt
             return decision;
         }
 
+        // Not if the pose is forgotten, or had no time for the service to echo.
+        bool CanTellWhose(long poseFrame)
+            => poseFrame >= 0 && poseFrame > frame - Window
+                && (poseFrame > frame || Math.Abs(sent[poseFrame % Window].TimeS) <= double.MaxValue);
+
         bool IsAnotherSenders(DecisionMessage message)
         {
             long poseFrame = PoseFrame(message);
-            if (poseFrame <= frame - Window) return false; // too old to tell
             if (poseFrame > frame || !(Math.Abs(sent[poseFrame % Window].TimeS - message.TimeS) <= EchoToleranceS))
                 return true;
             // With equal clocks, the sign is a second answer to one pose.
